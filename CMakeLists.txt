@@ -1,0 +1,49 @@
+cmake_minimum_required(VERSION 3.18...3.31)
+project(qmitten LANGUAGES CXX)
+
+if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  message(FATAL_ERROR "qmitten needs GCC 11+ or Clang 14+. On Windows, build it under WSL.")
+endif()
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+
+# Contracted multiply-adds round differently, which would tie results to the processor.
+set(QMITTEN_OPTIONS -Wall -Wextra -ffp-contract=off)
+
+# The kernels: a plain library that knows nothing of Python.
+file(GLOB sources CONFIGURE_DEPENDS
+     native/simd/*.cc native/algebra/*.cc native/decoding/*.cc native/distance/*.cc)
+file(GLOB vector_sources CONFIGURE_DEPENDS native/*/*.simd.cc)
+list(REMOVE_ITEM sources ${vector_sources})
+add_library(kernels STATIC ${sources})
+target_include_directories(kernels PUBLIC native)
+target_compile_options(kernels PRIVATE ${QMITTEN_OPTIONS})
+
+# Each *.simd.cc file is compiled once for every vector level, into a namespace of that name.
+function(add_vector_level level)
+  add_library(level_${level} OBJECT ${vector_sources})
+  target_include_directories(level_${level} PRIVATE native)
+  target_compile_definitions(level_${level} PRIVATE QMITTEN_LEVEL=${level})
+  target_compile_options(level_${level} PRIVATE ${QMITTEN_OPTIONS} ${ARGN})
+  target_sources(kernels PRIVATE $<TARGET_OBJECTS:level_${level}>)
+endfunction()
+
+include(CheckCXXSymbolExists)
+check_cxx_symbol_exists(__x86_64__ "" QMITTEN_X86)
+add_vector_level(baseline)
+if(QMITTEN_X86)
+  add_vector_level(avx2 -mavx2 -mbmi -mbmi2 -mpopcnt)
+  add_vector_level(avx512 -mavx512f -mavx512bw -mavx512dq -mavx512vl -mbmi -mbmi2 -mpopcnt)
+endif()
+
+if(SKBUILD)
+  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(nanobind CONFIG REQUIRED)
+  file(GLOB bindings CONFIGURE_DEPENDS native/bindings/*.cc)
+  nanobind_add_module(_native NB_STATIC ${bindings})
+  target_link_libraries(_native PRIVATE kernels)
+  install(TARGETS _native LIBRARY DESTINATION qmitten)
+endif()

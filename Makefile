@@ -1,0 +1,47 @@
+# Each target makes its own virtual environment. All that is needed is Python 3.11+ and a C++ compiler.
+PYTHON ?= python3
+SOURCES := pyproject.toml CMakeLists.txt $(shell find native -type f)
+CXX_FILES := $(shell find native -name '*.h' -o -name '*.cc')
+
+.PHONY: demo test lint format bench clean
+
+demo: .venv/built
+	.venv/bin/qmitten design mitten-150
+
+test: .venv/test
+	.venv/bin/python -m pytest $(ARGS)
+
+lint: .venv/lint
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/lint-imports
+	.venv/bin/clang-format --dry-run --Werror $(CXX_FILES)
+
+format: .venv/lint
+	.venv/bin/ruff format .
+	.venv/bin/clang-format -i $(CXX_FILES)
+
+bench: .venv/bench
+	.venv/bin/python benchmarks/decoder_speed.py $(ARGS)
+
+clean:
+	rm -rf .venv build
+
+.venv/tools: pyproject.toml
+	$(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet scikit-build-core nanobind cmake ninja
+	touch $@
+
+# The build folder is kept, so a change to one kernel recompiles only that.
+INSTALL = PATH="$(CURDIR)/.venv/bin:$$PATH" .venv/bin/python -m pip install --quiet \
+	--no-build-isolation --config-settings=build-dir=build --editable
+
+.venv/built: .venv/tools $(SOURCES)
+	@echo "Building qmitten and installing its dependencies..."
+	$(INSTALL) .
+	touch $@
+
+.venv/test .venv/lint .venv/bench: .venv/%: .venv/tools | .venv/built
+	$(INSTALL) ".[$*]"
+	touch $@

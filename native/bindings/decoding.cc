@@ -1,0 +1,92 @@
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include "bindings/arrays.h"
+#include "decoding/stage.h"
+
+namespace qmitten {
+namespace {
+
+using Weights = Vector<const double>;
+using SideArrays = std::tuple<Indices, Indices, Indices, Matrix<const uint8_t>, Weights, Weights>;
+using LinkArrays = std::tuple<Indices, Indices, Weights>;
+
+void make_graph(EnginePool* self, const std::vector<SideArrays>& sides, const LinkArrays& links,
+                uint32_t detector_count, bool narrow) {
+  std::vector<SideInput> inputs;
+  for (const auto& [detectors, start, rows, observables, prior, direct] : sides) {
+    inputs.push_back(
+        {view(detectors), {view(start), view(rows)}, view(observables), view(prior), view(direct)});
+  }
+  const auto& [first, second, weight] = links;
+  const LinkInput link_input{{view(first), view(second)}, view(weight)};
+  without_gil([&] { new (self) EnginePool(Graph(inputs, link_input, detector_count, narrow)); });
+}
+
+// A batch, with the arrays that it borrows.
+struct OwningBatch {
+  OwningBatch(Matrix<const uint8_t> shots, Vector<const int64_t> pending,
+              Matrix<uint8_t> predictions, Vector<uint8_t> standings, Vector<int32_t> iterations)
+      : arrays(shots, pending, predictions, standings, iterations),
+        batch{view(shots), view(pending), view(predictions), standings.data(), iterations.data()} {}
+
+  std::tuple<Matrix<const uint8_t>, Vector<const int64_t>, Matrix<uint8_t>, Vector<uint8_t>,
+             Vector<int32_t>>
+      arrays;
+  Batch batch;
+};
+
+}  // namespace
+
+void bind_decoding(nb::module_& m) {
+  nb::enum_<Rule>(m, "Rule")
+      .value("unanimous", Rule::unanimous)
+      .value("tally", Rule::tally)
+      .value("lightest", Rule::lightest);
+
+  nb::class_<StageSettings>(m, "StageSettings")
+      .def(nb::init<>())
+      .def_rw("chains", &StageSettings::chains)
+      .def_rw("legs", &StageSettings::legs)
+      .def_rw("first_iterations", &StageSettings::first_iterations)
+      .def_rw("iterations", &StageSettings::iterations)
+      .def_rw("sum_product_iterations", &StageSettings::sum_product_iterations)
+      .def_rw("scale", &StageSettings::scale)
+      .def_rw("first_memory", &StageSettings::first_memory)
+      .def_rw("memory_low", &StageSettings::memory_low)
+      .def_rw("memory_high", &StageSettings::memory_high)
+      .def_rw("prior_noise", &StageSettings::prior_noise)
+      .def_rw("restart", &StageSettings::restart)
+      .def_rw("shuffle", &StageSettings::shuffle)
+      .def_rw("quorum", &StageSettings::quorum)
+      .def_rw("rule", &StageSettings::rule)
+      .def_rw("settle", &StageSettings::settle)
+      .def_rw("prior_scale_low", &StageSettings::prior_scale_low)
+      .def_rw("prior_scale_high", &StageSettings::prior_scale_high)
+      .def_rw("seed", &StageSettings::seed);
+
+  nb::class_<OwningBatch>(m, "Batch")
+      .def(nb::init<Matrix<const uint8_t>, Vector<const int64_t>, Matrix<uint8_t>, Vector<uint8_t>,
+                    Vector<int32_t>>(),
+           nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().noconvert(),
+           nb::arg().noconvert());
+
+  nb::class_<EnginePool>(m, "Graph")
+      .def("__init__", &make_graph)
+      .def(
+          "decode",
+          [](EnginePool& self, const StageSettings& settings, OwningBatch& batch,
+             const StopFlag& stop) { return self.decode(settings, batch.batch, stop); },
+          nb::call_guard<nb::gil_scoped_release>())
+      .def("survey", [](EnginePool& self, const StageSettings& settings, OwningBatch& batch,
+                        const StopFlag& stop) {
+        Survey survey(self.graph());
+        without_gil([&] { self.decode(settings, batch.batch, stop, &survey); });
+        nb::list sides;
+        for (size_t s = 0; s < self.graph().sides.size(); ++s)
+          sides.append(to_numpy(survey.chances(s)));
+        return sides;
+      });
+}
+
+}  // namespace qmitten

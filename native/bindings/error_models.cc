@@ -1,0 +1,63 @@
+#include <nanobind/stl/string_view.h>
+
+#include "bindings/arrays.h"
+#include "decoding/dem_reader.h"
+#include "decoding/sampler.h"
+#include "decoding/symptoms.h"
+
+namespace qmitten {
+namespace {
+
+// A sampler, with the arrays that it borrows.
+struct OwningSampler {
+  OwningSampler(Indices start, Indices rows, Matrix<const uint8_t> observables,
+                Vector<const double> probabilities)
+      : start(start),
+        rows(rows),
+        observables(observables),
+        sampler({view(start), view(rows)}, view(observables), view(probabilities)) {}
+
+  Indices start, rows;
+  Matrix<const uint8_t> observables;
+  Sampler sampler;
+};
+
+}  // namespace
+
+void bind_error_models(nb::module_& m) {
+  nb::class_<DemReader>(m, "DemReader")
+      .def(nb::init<size_t, size_t, size_t>())
+      .def("read", &DemReader::read, nb::call_guard<nb::gil_scoped_release>())
+      .def("take", [](DemReader& reader) {
+        Mechanisms taken = reader.take();
+        return nb::make_tuple(
+            to_numpy(std::move(taken.start)), to_numpy(std::move(taken.detectors)),
+            to_numpy(std::move(taken.observables)), to_numpy(std::move(taken.probabilities)));
+      });
+
+  m.def("first_alike", [](Indices start, Indices rows, Matrix<const uint8_t> observables) {
+    return to_numpy(
+        without_gil([&] { return first_alike({view(start), view(rows)}, view(observables)); }));
+  });
+
+  m.def("detector_families",
+        [](Indices start, Indices rows, Matrix<const uint8_t> observables, size_t detectors) {
+          return to_numpy(without_gil([&] {
+            return detector_families({view(start), view(rows)}, view(observables), detectors);
+          }));
+        });
+
+  nb::class_<OwningSampler>(m, "Sampler")
+      .def(nb::init<Indices, Indices, Matrix<const uint8_t>, Vector<const double>>())
+      .def(
+          "sample",
+          [](const OwningSampler& self, uint64_t seed, uint64_t first_shot,
+             Matrix<uint8_t> detectors, Matrix<uint8_t> observables, const StopFlag& stop) {
+            without_gil([&] {
+              self.sampler.sample(seed, first_shot, view(detectors), view(observables), stop);
+            });
+          },
+          nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().noconvert(), nb::arg());
+}
+
+}  // namespace qmitten

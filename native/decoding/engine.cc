@@ -1,0 +1,163 @@
+#include "decoding/engine.h"
+
+#include <algorithm>
+#include <cstring>
+#include <numeric>
+
+#include "common.h"
+
+namespace qmitten {
+namespace {
+
+// Up to eight bytes from `offset` on, as a little-endian word.
+uint64_t word_at(std::span<const uint8_t> bytes, size_t offset) {
+  uint64_t word = 0;
+  if (offset + 8 <= bytes.size()) {
+    std::memcpy(&word, bytes.data() + offset, 8);
+  } else {
+    std::memcpy(&word, bytes.data() + offset, bytes.size() - offset);
+  }
+  return word;
+}
+
+}  // namespace
+
+Engine::Engine(const Graph& graph)
+    : graph_(graph), predictions_(64 * graph.observable_words), sweep_(QMITTEN_DISPATCH(sweep)) {
+  for (const Side& side : graph.sides) {
+    SideState& state = states_.emplace_back();
+    state.syndrome.resize(side.row_count);
+    state.residual.resize(side.row_count);
+    state.edge_bits.resize(side.edge_offset.size() * (graph.narrow ? 2 : 1));
+    state.belief.resize(side.column_count);
+    state.bias.resize(graph.narrow ? 0 : side.column_count);
+    state.row_messages.resize(2 * size_t{side.row_count});
+    state.scratch.resize(2 * size_t{side.longest_row});
+    state.offers.resize(side.link_start.empty() ? 0 : side.column_count);
+    state.flips.resize(side.column_count + 1);
+  }
+}
+
+bool Engine::is_quiet(std::span<const uint8_t> shot) const {
+  for (size_t offset = 0; offset < shot.size(); offset += 8) {
+    if (word_at(shot, offset) & word_at(graph_.detectors, offset)) return false;
+  }
+  return true;
+}
+
+void Engine::unload(Lanes lanes) {
+  for (SideState& state : states_) {
+    for (Lanes& row : state.syndrome) row &= ~lanes;
+  }
+}
+
+void Engine::load(std::span<const uint8_t> shot, Lanes lanes) {
+  for (size_t offset = 0; offset < shot.size(); offset += 8) {
+    uint64_t fired = word_at(shot, offset) & word_at(graph_.detectors, offset);
+    for (; fired != 0; fired &= fired - 1) {
+      const Graph::Place place = graph_.places[8 * offset + std::countr_zero(fired)];
+      states_[place.side].syndrome[place.row] |= lanes;
+    }
+  }
+}
+
+void Engine::shuffle_rows(uint64_t seed) {
+  Random random(seed);
+  for (SideState& state : states_) {
+    state.row_order.resize(state.syndrome.size());
+    std::iota(state.row_order.begin(), state.row_order.end(), 0);
+    random.shuffle(state.row_order.data(), state.row_order.size());
+  }
+}
+
+void Engine::restore_rows() {
+  for (SideState& state : states_) state.row_order.clear();
+}
+
+Lanes Engine::iterate(const LaneControl& control, Lanes active) {
+  Lanes converged = active;
+  for (size_t s = 0; s < states_.size(); ++s) {
+    const Side& side = graph_.sides[s];
+    SideState& state = states_[s];
+    const bool shuffled = !state.row_order.empty();
+    const Block whole{side.row_count, side.column_count, side.column_count};
+    const SweepData data{
+        .blocks = shuffled ? &whole : side.blocks.data(),
+        .block_count = shuffled ? 1 : static_cast<uint32_t>(side.blocks.size()),
+        .row_order = shuffled ? state.row_order.data() : nullptr,
+        .row_start = side.row_start.data(),
+        .edge_offset = side.edge_offset.data(),
+        .columns = side.columns.data(),
+        .link_start = side.link_start.empty() ? nullptr : side.link_start.data(),
+        .links = side.links.data(),
+        .syndrome = state.syndrome.data(),
+        .partner_offers = states_[states_.size() - 1 - s].offers.data(),
+        .partner_is_stale = s == 0,
+        .belief = state.belief.data(),
+        .bias = state.bias.data(),
+        .offers = state.offers.data(),
+        .row_messages = state.row_messages.data(),
+        .edge_bits = state.edge_bits.data(),
+        .scratch = state.scratch.data(),
+        .flips = state.flips.data(),
+    };
+    state.flip_count = sweep_(data, control);
+    if (side.decisive) converged &= ~unexplained(s, active);
+  }
+  return converged;
+}
+
+// Corrections are sparse, so going through the flipped columns beats going through the rows.
+Lanes Engine::unexplained(size_t s, Lanes active) {
+  const Side& side = graph_.sides[s];
+  SideState& state = states_[s];
+  state.residual = state.syndrome;
+  for (const Flip& flip : state.flipped()) {
+    if ((flip.lanes & active) == 0) continue;
+    const Lanes lanes = flip.lanes;
+    for (const uint32_t row : side.rows_of(flip.column)) state.residual[row] ^= lanes;
+  }
+  Lanes failing = 0;
+  for (const Lanes row : state.residual) failing |= row;
+  return failing;
+}
+
+void Engine::predict(Lanes lanes) {
+  const size_t words = graph_.observable_words;
+  std::ranges::fill(predictions_, 0);
+  for (size_t s = 0; s < states_.size(); ++s) {
+    if (!graph_.sides[s].decisive) continue;
+    for (const Flip& flip : states_[s].flipped()) {
+      const uint64_t* observables = graph_.sides[s].observables.data() + flip.column * words;
+      for_each_lane(flip.lanes & lanes, [&](int lane) {
+        for (size_t w = 0; w < words; ++w) predictions_[lane * words + w] ^= observables[w];
+      });
+    }
+  }
+}
+
+std::span<const uint64_t> Engine::prediction(int lane) const {
+  return std::span(predictions_).subspan(lane * graph_.observable_words, graph_.observable_words);
+}
+
+Selection Engine::correction(int lane) const {
+  Selection columns;
+  for (size_t s = 0; s < states_.size(); ++s) {
+    for (const Flip& flip : states_[s].flipped()) {
+      if (flip.lanes >> lane & 1) columns[s].push_back(flip.column);
+    }
+  }
+  return columns;
+}
+
+Selection Engine::syndrome(int lane) const {
+  Selection rows;
+  for (size_t s = 0; s < states_.size(); ++s) {
+    for (uint32_t row = 0; row < states_[s].syndrome.size(); ++row) {
+      if (states_[s].syndrome[row] >> lane & 1) rows[s].push_back(row);
+    }
+  }
+  return rows;
+}
+
+}  // namespace qmitten

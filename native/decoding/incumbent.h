@@ -1,0 +1,46 @@
+// The best correction so far for one shot, pieced together from many attempts.
+//
+// Two attempts differ in a few separate places. Each place is judged by itself and taken over if
+// it explains more of the syndrome, or as much with less weight. The result can be lighter than
+// every attempt, and can explain a syndrome that none of them did. Jones (2024) uses the same idea
+// on ensembles of matchings.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "decoding/graph.h"
+
+namespace qmitten {
+
+class Incumbent {
+ public:
+  // Starts again with the empty correction, for a shot that fires these rows.
+  void reset(const Graph& graph, Selection fired);
+
+  // Takes over whichever parts of `attempt` are improvements.
+  void improve(const Selection& attempt);
+
+  // Whether the syndrome is explained on each side that bears on the observables.
+  bool is_valid() const;
+
+  std::vector<uint64_t> prediction() const;
+
+ private:
+  // A set of columns to toggle, and the rows whose parity that changes.
+  struct Change {
+    Selection columns, rows;
+  };
+
+  std::vector<Change> separate(size_t side, std::span<const uint32_t> columns) const;
+  std::vector<Change> join_linked(const std::vector<Change>& changes) const;
+  bool try_change(const Change& change);
+  int64_t weight_of(const Selection& columns) const;
+
+  const Graph* graph_ = nullptr;
+  Selection columns_, unexplained_;
+  int64_t weight_ = 0;
+};
+
+}  // namespace qmitten

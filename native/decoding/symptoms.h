@@ -1,0 +1,24 @@
+// Finding structure among mechanisms: which are alike, and which detectors belong together.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "algebra/sparse.h"
+
+namespace qmitten {
+
+// For each mechanism, the first one with the same detectors and observables.
+std::vector<int32_t> first_alike(SparseColumns checks, PackedRows<const uint8_t> observables);
+
+// Labels each detector with its family, numbered by one of the family's detectors.
+//
+// In a CSS circuit a mechanism that fires detectors of both bases is the sum of two others, one
+// for each basis. A mechanism that is no such sum therefore lies within one basis, and ties its
+// detectors into one family. Each basis ends up as one family or a few; a model with no such
+// structure ends up as a single family.
+std::vector<int32_t> detector_families(SparseColumns checks, PackedRows<const uint8_t> observables,
+                                       size_t detector_count);
+
+}  // namespace qmitten

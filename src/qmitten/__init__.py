@@ -1,0 +1,56 @@
+"""Design fault-tolerant quantum processors on high-rate qLDPC codes.
+
+The commonest names are here. The packages `algebra`, `codes`, `decoding`, `distance`, `circuits`,
+`pipeline` and `report` have the rest.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from qmitten._base.errors import InputError
+
+if TYPE_CHECKING:
+    from qmitten.circuits import memory_circuit
+    from qmitten.codes import CssCode, load_code
+    from qmitten.decoding import TelescopeDecoder, sinter_decoders
+    from qmitten.distance import code_distance
+    from qmitten.pipeline import design, simulate
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CssCode",
+    "InputError",
+    "TelescopeDecoder",
+    "code_distance",
+    "design",
+    "load_code",
+    "memory_circuit",
+    "simulate",
+    "sinter_decoders",
+]
+
+# Imported on first use, since NumPy, SciPy and Stim take longer to load than `--help` may.
+_HOMES = {
+    "CssCode": "codes",
+    "TelescopeDecoder": "decoding",
+    "code_distance": "distance",
+    "design": "pipeline",
+    "load_code": "codes",
+    "memory_circuit": "circuits",
+    "simulate": "pipeline",
+    "sinter_decoders": "decoding",
+}
+_PACKAGES = {"algebra", "report", *_HOMES.values()}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name in _PACKAGES:
+            return importlib.import_module(f"qmitten.{name}")
+        if name in _HOMES:
+            return getattr(importlib.import_module(f"qmitten.{_HOMES[name]}"), name)
+        raise AttributeError(f"module 'qmitten' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*__all__, *_PACKAGES, "__version__"})

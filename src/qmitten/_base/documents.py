@@ -1,0 +1,75 @@
+"""Reading JSON and TOML files, and checking them against a schema."""
+
+import json
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pydantic
+
+from qmitten._base.errors import InputError, first_line
+from qmitten._base.files import PathLike, read_text
+
+Schema = TypeVar("Schema", bound=pydantic.BaseModel)
+
+_STRAIGHT_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
+
+
+def read_document(path: PathLike) -> dict[str, Any]:
+    """Read a JSON object or a TOML table."""
+    text = read_text(path)
+    is_json = Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{")
+    parse = json.loads if is_json else tomllib.loads
+    failure: Exception | None = None
+    # Word processors curl quotes. They are straightened only if the file fails as it stands.
+    for attempt in text, text.translate(_STRAIGHT_QUOTES):
+        try:
+            document = parse(attempt)
+        except (ValueError, RecursionError) as error:
+            failure = failure or error
+            continue
+        if not isinstance(document, dict):
+            raise InputError(f"{path} must hold a JSON object, with named fields.")
+        return document
+    assert failure is not None
+    raise InputError(f"{path} is not valid {'JSON' if is_json else 'TOML'}: {first_line(failure)}")
+
+
+def lower_keys(document: Any) -> Any:
+    """Field names are not case-sensitive."""
+    if not isinstance(document, dict):
+        return document
+    lowered = {key.strip().lower(): value for key, value in document.items()}
+    if len(lowered) < len(document):
+        raise ValueError("a field is given twice, in different cases")
+    return lowered
+
+
+def validate(schema: type[Schema], document: Any) -> Schema:
+    """Check `document`, and report its first fault in one line."""
+    try:
+        return schema.model_validate(document)
+    except pydantic.ValidationError as error:
+        # Of a union's branches, the one that got furthest is the one that the user meant.
+        fault = max(error.errors(), key=lambda e: (e["type"] == "extra_forbidden", len(e["loc"])))
+        steps = [step for step in fault["loc"] if isinstance(step, int) or _is_field(step)]
+        field = "".join(f"[{s}]" if isinstance(s, int) else f".{s}" for s in steps).lstrip(".")
+        if fault["type"] == "extra_forbidden":
+            known = f" The fields are {', '.join(schema.model_fields)}." if len(steps) == 1 else ""
+            raise InputError(f"Unknown field '{fault['loc'][-1]}'.{known}") from None
+        if fault["type"] == "missing":
+            raise InputError(f"The field '{field}' is missing.") from None
+        raise InputError(f"In '{field or 'the file'}': {fault['msg']}.") from None
+
+
+def check_format_version(found: int | None, newest: int) -> None:
+    if found is not None and not 1 <= found <= newest:
+        raise InputError(
+            f"The file has format_version {found}, and this qmitten reads up to {newest}. "
+            "Upgrade qmitten."
+        )
+
+
+def _is_field(step: str) -> bool:
+    """Whether a step of pydantic's location is a field, as opposed to a branch of a union."""
+    return step.isidentifier() and step.islower() and step not in ("str", "int", "float")

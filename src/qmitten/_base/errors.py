@@ -1,0 +1,50 @@
+"""The error for bad input, and checks on plain arguments."""
+
+import math
+from numbers import Integral, Real
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the cause and, where there is one, the fix."""
+
+    __module__ = "qmitten"
+
+
+def check_integer(name: str, value: object, low: int, high: int | None = None) -> int:
+    """Return `value` as an int, after checking that it is a whole number in `low..high`."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputError(f"{name} must be a whole number, not {value!r}.")
+    number = int(value)
+    if number < low or (high is not None and number > high):
+        allowed = f"at least {low:,}" if high is None else f"from {low:,} to {high:,}"
+        raise InputError(f"{name} must be {allowed}, not {number:,}.")
+    return number
+
+
+def check_real(name: str, value: object, low: float, high: float = math.inf) -> float:
+    """Return `value` as a float, after checking that it lies in `[low, high]`. NaN never does."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{name} must be a number, not {value!r}.")
+    number = float(value)
+    if not low <= number <= high:
+        allowed = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        raise InputError(f"{name} must be {allowed}, not {number:g}.")
+    return number
+
+
+def check_seed(seed: object) -> int:
+    """Return `seed`, after checking that it fits in 64 bits."""
+    return check_integer("The seed", seed, 0, 2**64 - 1)
+
+
+def check_limit(what: str, size: int, limit: int) -> None:
+    """Refuse a `size` past `limit`. `what` has a `{}` where the size goes."""
+    if size > limit:
+        shown = f"{size:,}" if size < 10**24 else "over 10^24"
+        raise InputError(f"{what.replace('{}', shown)}, and the limit is {limit:,}.")
+
+
+def first_line(error: Exception) -> str:
+    """The gist of another library's error, short enough to quote in a message."""
+    lines = str(error).strip().splitlines()
+    return lines[0][:300] if lines else type(error).__name__

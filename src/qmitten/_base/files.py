@@ -1,0 +1,117 @@
+"""The one place where text is read from users' files, and where whole files are written."""
+
+import codecs
+import json
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO, TypeAlias
+
+from qmitten._base.errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 2**31
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def file_errors(action: str, path: PathLike) -> Iterator[None]:
+    """Report the system's refusal to `action` a path as bad input."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"Cannot {action} {path}: {error.strerror or error}.") from None
+
+
+def read_bytes(path: PathLike) -> bytes:
+    with file_errors("read", path):
+        if Path(path).stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"{path} is larger than the limit of 2 GiB.")
+        return Path(path).read_bytes()
+
+
+def read_text(path: PathLike) -> str:
+    """Read a text file in any usual encoding, with its line ends made `\\n`."""
+    text = decode_text(read_bytes(path))
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file.")
+    return text
+
+
+def text_encoding(start: bytes) -> str:
+    """The encoding that a file's first bytes show, or else UTF-8."""
+    for mark, name in _MARKS:
+        if start.startswith(mark):
+            return name
+    if (start[:1] == b"\0") != (start[1:2] == b"\0"):
+        return "utf-16-be" if start[:1] == b"\0" else "utf-16-le"
+    return "utf-8-sig"
+
+
+def decode_text(data: bytes) -> str:
+    try:
+        text = data.decode(text_encoding(data))
+    except UnicodeDecodeError:
+        # Only titles, names and comments can hold letters outside ASCII, so a wrong guess at a
+        # legacy code page never changes a number.
+        text = data.decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
+
+
+def make_folder(path: PathLike) -> Path:
+    with file_errors("create the folder", path):
+        Path(path).mkdir(parents=True, exist_ok=True)
+    return Path(path)
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """Write a file that takes the place of `path` only once it is complete."""
+    target = Path(path)
+    with file_errors("write", path):
+        if target.exists() and not target.is_file():  # A pipe or a device cannot be replaced.
+            with target.open("wb") as stream:
+                yield stream
+            return
+        target = target.resolve()
+        make_folder(target.parent)
+        draft = target.with_name(f".{uuid.uuid4().hex}.part")
+        try:
+            with draft.open("xb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with replacing(path) as stream:
+        stream.write(text.encode())
+
+
+def write_json(path: PathLike, value: Any) -> None:
+    write_text(path, format_json(value) + "\n")
+
+
+def format_json(value: Any, indent: str = "") -> str:
+    """JSON with one field a line, but with each list of numbers on a single line."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines = [f"{inner}{json.dumps(key)}: {format_json(v, inner)}" for key, v in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list | tuple) and any(isinstance(v, dict | list | tuple) for v in value):
+        return "[\n" + ",\n".join(inner + format_json(v, inner) for v in value) + f"\n{indent}]"
+    return json.dumps(value, allow_nan=False)

@@ -1,0 +1,83 @@
+"""Running kernels on threads, in a way that time limits and Ctrl-C can cut short."""
+
+import math
+import os
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, closing
+from typing import TypeVar
+
+from qmitten._base.errors import check_integer, check_real
+from qmitten._native import StopFlag
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+MAX_THREADS = 1024
+_POLL_SECONDS = 0.1
+
+
+def thread_count(threads: int | None) -> int:
+    """`threads`, or by default the number of cores that this process may use."""
+    if threads is not None:
+        return check_integer("The number of threads", threads, 1, MAX_THREADS)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def deadline_after(time_limit: float | None) -> float:
+    """The `time.monotonic()` at which a limit in seconds runs out."""
+    if time_limit is None:
+        return math.inf
+    return time.monotonic() + check_real("The time limit", time_limit, 0)
+
+
+def parallel_map(
+    work: Callable[[Item, StopFlag], Result],
+    items: Iterable[Item],
+    threads: int,
+    *,
+    deadline: float = math.inf,
+    lookahead: int = 8,
+) -> AbstractContextManager[Iterator[Result]]:
+    """Apply `work` to `items` on threads, and give the results in the order of the items.
+
+    An item is drawn only when a thread is free for it. While an early item is slow, the other
+    threads go on, by up to `lookahead` items each. The results end early at the `deadline`. Leaving
+    the `with` block sets the flag that `work` is given, and drops whatever was unfinished.
+    """
+    return closing(_results(work, iter(items), threads, deadline, lookahead * threads))
+
+
+def _results(
+    work: Callable[[Item, StopFlag], Result],
+    items: Iterator[Item],
+    threads: int,
+    deadline: float,
+    window: int,
+) -> Generator[Result]:
+    stop = StopFlag()
+    queue: deque[Future[Result]] = deque()
+    exhausted = False
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            while queue or not exhausted:
+                running = [future for future in queue if not future.done()]
+                left = deadline - time.monotonic()
+                if not exhausted and left > 0 and len(running) < threads and len(queue) < window:
+                    try:
+                        queue.append(pool.submit(work, next(items), stop))
+                    except StopIteration:
+                        exhausted = True
+                elif queue and queue[0].done():
+                    yield queue.popleft().result()
+                elif left <= 0:
+                    return
+                else:
+                    # The system may hand a signal to a worker, so this wakes now and then to look.
+                    wait(running, min(left, _POLL_SECONDS), FIRST_COMPLETED)
+        finally:
+            stop.set()

@@ -1,0 +1,115 @@
+"""The C++ kernels. Their headers in `native/` describe them."""
+
+import enum
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Indices: TypeAlias = NDArray[np.int32]
+_Bytes: TypeAlias = NDArray[np.uint8]
+_Words: TypeAlias = NDArray[np.uint64]
+_Reals: TypeAlias = NDArray[np.float64]
+
+SideArrays: TypeAlias = tuple[_Indices, _Indices, _Indices, _Bytes, _Reals, _Reals]
+
+def simd_level() -> str: ...
+def simd_levels() -> list[str]: ...
+def derive_seed(seed: int, index: int, /) -> int: ...
+
+class StopFlag:
+    def set(self) -> None: ...
+    def is_set(self) -> bool: ...
+
+def row_reduce(rows: _Words, columns: _Indices, rank: int, height: int, /) -> _Indices: ...
+
+class DemReader:
+    def __init__(self, observable_bytes: int, max_entries: int, max_mechanisms: int, /) -> None: ...
+    def read(self, text: str, /) -> None: ...
+    def take(self) -> tuple[_Indices, _Indices, _Bytes, _Reals]: ...
+
+def first_alike(start: _Indices, rows: _Indices, observables: _Bytes, /) -> _Indices: ...
+def detector_families(
+    start: _Indices, rows: _Indices, observables: _Bytes, detectors: int, /
+) -> _Indices: ...
+
+class Sampler:
+    def __init__(
+        self, start: _Indices, rows: _Indices, observables: _Bytes, probabilities: _Reals, /
+    ) -> None: ...
+    def sample(
+        self, seed: int, first_shot: int, detectors: _Bytes, observables: _Bytes, stop: StopFlag, /
+    ) -> None: ...
+
+class Rule(enum.Enum):
+    unanimous = 0
+    tally = 1
+    lightest = 2
+
+class StageSettings:
+    chains: int
+    legs: int
+    first_iterations: int
+    iterations: int
+    sum_product_iterations: int
+    scale: float
+    first_memory: float
+    memory_low: float
+    memory_high: float
+    prior_scale_low: float
+    prior_scale_high: float
+    prior_noise: float
+    restart: bool
+    shuffle: bool
+    quorum: int
+    rule: Rule
+    settle: bool
+    seed: int
+
+class Batch:
+    def __init__(
+        self,
+        shots: _Bytes,
+        pending: NDArray[np.intp],
+        predictions: _Bytes,
+        standings: _Bytes,
+        iterations: _Indices,
+        /,
+    ) -> None: ...
+
+class Graph:
+    def __init__(
+        self,
+        sides: Sequence[SideArrays],
+        links: tuple[_Indices, _Indices, _Reals],
+        detectors: int,
+        narrow: bool,
+        /,
+    ) -> None: ...
+    def decode(self, settings: StageSettings, batch: Batch, stop: StopFlag, /) -> int: ...
+    def survey(self, settings: StageSettings, batch: Batch, stop: StopFlag, /) -> list[_Reals]: ...
+
+def walk(
+    columns: _Words,
+    pivots: _Indices,
+    free: _Indices,
+    check_words: int,
+    steps: int,
+    below: int,
+    seed: int,
+    stop: StopFlag,
+    /,
+) -> _Indices: ...
+def search_clusters(
+    column_start: _Indices,
+    checks: _Indices,
+    check_start: _Indices,
+    columns: _Indices,
+    signatures: _Bytes,
+    weight: int,
+    begin: int,
+    end: int,
+    stop: StopFlag,
+    /,
+) -> tuple[_Indices, int]: ...

@@ -1,0 +1,83 @@
+"""Linear algebra over GF(2), on rows packed into 64-bit words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from qmitten import _native
+from qmitten._base.matrices import SparseRows, from_entries
+
+# The kernel is called on this many word operations at a time, so that Ctrl-C gets through.
+_WORK_PER_CALL = 2**28
+
+
+def pack_rows(matrix: SparseRows) -> NDArray[np.uint64]:
+    """Column j of a row is bit j % 64 of its word j // 64."""
+    packed = np.zeros((matrix.shape[0], (matrix.shape[1] + 63) // 64), np.uint64)
+    rows, columns = matrix.nonzero()
+    bits = np.uint64(1) << (columns % 64).astype(np.uint64)
+    np.bitwise_or.at(packed, (rows, columns // 64), bits)
+    return packed
+
+
+@dataclass(frozen=True, eq=False)
+class Echelon:
+    """A row-reduced matrix. For i below the rank, row i alone has a 1 in column `pivots[i]`."""
+
+    rows: NDArray[np.uint64]
+    pivots: NDArray[np.int32]
+    width: int
+
+    @property
+    def rank(self) -> int:
+        return len(self.pivots)
+
+    def free_columns(self) -> NDArray[np.intp]:
+        return np.setdiff1d(np.arange(self.width), self.pivots)
+
+    def column(self, index: int) -> NDArray[np.bool_]:
+        return np.asarray(self.rows[:, index // 64] >> np.uint64(index % 64) & 1, dtype=np.bool_)
+
+    def kernel_vectors(self, free: ArrayLike) -> SparseRows:
+        """For each given free column, the kernel vector that has no other free column."""
+        found = [
+            np.append(self.pivots[self.column(index)[: self.rank]], index)
+            for index in np.asarray(free).tolist()
+        ]
+        rows = np.repeat(np.arange(len(found)), [len(support) for support in found])
+        return from_entries(rows, np.concatenate([[], *found]), (len(found), self.width))
+
+
+def row_reduce(
+    matrix: SparseRows,
+    columns: ArrayLike | None = None,
+    *,
+    height: int | None = None,
+    stop: _native.StopFlag | None = None,
+) -> Echelon:
+    """Reduce `matrix`, with pivots only in the given `columns`, tried in their order.
+
+    Rows past the first `height` are reduced by the others, but stay in place and get no pivot.
+    """
+    height = matrix.shape[0] if height is None else height
+    rows = pack_rows(matrix)
+    order = np.asarray(np.arange(matrix.shape[1]) if columns is None else columns, dtype=np.int32)
+    pivots = np.zeros(0, np.int32)
+    step = max(1, _WORK_PER_CALL // max(1, rows.size))
+    for start in range(0, len(order), step):
+        if stop and stop.is_set():
+            break
+        more = _native.row_reduce(rows, order[start : start + step], len(pivots), height)
+        pivots = np.concatenate([pivots, more])
+    return Echelon(rows, pivots, matrix.shape[1])
+
+
+def overlaps(first: SparseRows, second: SparseRows) -> SparseRows:
+    """Entry (i, j) is 1 where row i of `first` meets row j of `second` an odd number of times."""
+    product: SparseRows = sparse.csr_array(first @ second.T)
+    product.data &= 1
+    product.eliminate_zeros()
+    product.sort_indices()
+    return product

@@ -1,0 +1,160 @@
+"""The one builder of noisy circuits. It works out the detectors by itself."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+import stim
+
+from qmitten._base.errors import InputError
+from qmitten.circuits._paulis import Letter, Pauli
+from qmitten.circuits._schedule import Schedule, check_schedule
+
+_RESET = {"X": "RX", "Y": "RY", "Z": "R"}
+_MEASURE = {"X": "MX", "Y": "MY", "Z": "M"}
+
+
+class Experiment:
+    """Writes preparations, rounds of any commuting Pauli checks, and readouts, in any sequence.
+
+    The noise is that of Bhardwaj, Ma et al. (2026): depolarizing, of strength `p`, after each reset
+    and each two-qubit gate and before each measurement, with none on idle qubits.
+
+    A check gets a detector whenever its value is known beforehand: when it is a check of the last
+    round, times Paulis on qubits that have just been prepared in that basis, and less those on
+    qubits that have just been read out in it. That covers a memory, and the merge and split of
+    lattice surgery. Each detector has the coordinates (check, round).
+
+    Args:
+        qubits: How many qubits hold data. Check c uses the ancilla `qubits + c`.
+    """
+
+    def __init__(self, qubits: int, p: float) -> None:
+        self._first_ancilla, self._p = qubits, p
+        self._lines: list[str] = []
+        self._measurements = 0
+        self._prepared: dict[int, Letter] = {}
+        # The last round's checks: the number of each, what is left of it, and its value's records.
+        self._known: list[tuple[int, Pauli, list[int]]] = []
+        self._readout: dict[tuple[int, Letter], int] = {}
+        self._observables = 0
+
+    def prepare(self, qubits: Sequence[int], basis: Letter) -> None:
+        """Reset data qubits to the +1 eigenstate of `basis`."""
+        self._emit(_RESET[basis], qubits)
+        self._noise(1, qubits)
+        self._lines.append("TICK")
+        fresh = dict.fromkeys(qubits, basis)
+        self._prepared |= fresh
+        self._known = [k for k in self._known if not any(qubit in fresh for qubit, _ in k[1])]
+
+    def measure_checks(
+        self, checks: Sequence[Pauli], schedule: Schedule, rounds: int
+    ) -> dict[int, int]:
+        """Run `rounds` rounds. Returns the record of each non-empty check in the first of them."""
+        check_schedule(schedule, checks)
+        first = self._round(checks, schedule)
+        if rounds > 1:
+            self._lines.append(f"REPEAT {rounds - 1} {{")
+            self._round(checks, schedule)
+            self._lines.append("}")
+            skipped = (rounds - 2) * len(first)
+            self._measurements += skipped
+            self._known = [(c, check, [r[0] + skipped]) for c, check, r in self._known]
+        return first
+
+    def read_out(self, qubits: Sequence[int], basis: Letter) -> None:
+        """Measure data qubits. A check that is thereby measured in full gets a detector."""
+        self._noise(1, qubits)
+        records = dict(zip(qubits, self._measure(qubits, basis), strict=True))
+        self._readout |= {(qubit, basis): record for qubit, record in records.items()}
+        self._prepared = {q: letter for q, letter in self._prepared.items() if q not in records}
+        surviving = []
+        for c, check, value in self._known:
+            if any(qubit in records and letter != basis for qubit, letter in check):
+                continue
+            rest = tuple(term for term in check if term[0] not in records)
+            total = value + [records[qubit] for qubit, _ in check if qubit in records]
+            if rest:
+                surviving.append((c, rest, total))
+            else:
+                self._detector(c, total)
+        self._known = surviving
+
+    def observe(self, pauli: Pauli, records: Iterable[int] = ()) -> None:
+        """Add an observable: `pauli` as it was read out, times any further measurement records."""
+        if any(term not in self._readout for term in pauli):
+            raise InputError("An observable's qubits must have been read out, in its own basis.")
+        targets = self._relative([*(self._readout[term] for term in pauli), *records])
+        self._lines.append(f"OBSERVABLE_INCLUDE({self._observables}) {targets}")
+        self._observables += 1
+
+    def circuit(self) -> stim.Circuit:
+        return stim.Circuit("\n".join(self._lines))
+
+    def _round(self, checks: Sequence[Pauli], schedule: Schedule) -> dict[int, int]:
+        # An all-Z check collects parity on |0⟩. Any other controls its Paulis from |+⟩.
+        bases: dict[int, Letter] = {
+            c: "Z" if all(letter == "Z" for _, letter in check) else "X"
+            for c, check in enumerate(checks)
+            if check
+        }
+        ancillas = [self._first_ancilla + c for c in bases]
+        runs = [
+            (basis, [self._first_ancilla + c for c in run])
+            for basis, run in groupby(bases, bases.__getitem__)
+        ]
+        for basis, run in runs:
+            self._emit(_RESET[basis], run)
+        self._noise(1, ancillas)
+        self._lines.append("TICK")
+        self._gates(checks, bases, schedule)
+        self._noise(1, ancillas)
+        measured = [record for basis, run in runs for record in self._measure(run, basis)]
+        records = dict(zip(bases, measured, strict=True))
+
+        earlier = defaultdict(list)
+        for _, check, value in self._known:
+            earlier[check].append(value)
+        for c, record in records.items():
+            rest = tuple(term for term in checks[c] if self._prepared.get(term[0]) != term[1])
+            if values := earlier[rest] if rest else [[]]:
+                # Equal checks are paired off in order, so that each is compared with itself.
+                self._detector(c, [record, *(values.pop(0) if len(values) > 1 else values[0])])
+        self._lines += ["SHIFT_COORDS(0, 1)", "TICK"]
+        self._known = [(c, checks[c], [record]) for c, record in records.items()]
+        self._prepared = {}
+        return records
+
+    def _gates(self, checks: Sequence[Pauli], bases: dict[int, Letter], schedule: Schedule) -> None:
+        letters = [dict(check) for check in checks]
+        for layer in schedule.layers:
+            gates: dict[str, list[int]] = defaultdict(list)
+            for c, qubit in layer:
+                if bases[c] == "Z":
+                    gates["CX"] += qubit, self._first_ancilla + c
+                else:
+                    gates[f"C{letters[c][qubit]}"] += self._first_ancilla + c, qubit
+            for gate, targets in gates.items():
+                self._emit(gate, targets)
+            self._noise(2, [target for targets in gates.values() for target in targets])
+            self._lines.append("TICK")
+
+    def _measure(self, qubits: Sequence[int], basis: Letter) -> range:
+        self._emit(_MEASURE[basis], qubits)
+        self._measurements += len(qubits)
+        return range(self._measurements - len(qubits), self._measurements)
+
+    def _detector(self, check: int, records: Iterable[int]) -> None:
+        self._lines.append(f"DETECTOR({check}, 0) {self._relative(records)}")
+
+    def _relative(self, records: Iterable[int]) -> str:
+        return " ".join(f"rec[{record - self._measurements}]" for record in records)
+
+    def _noise(self, arity: int, targets: Sequence[int]) -> None:
+        if self._p > 0:
+            self._emit(f"DEPOLARIZE{arity}({self._p!r})", targets)
+
+    def _emit(self, operation: str, targets: Sequence[int]) -> None:
+        if targets:
+            self._lines.append(f"{operation} {' '.join(map(str, targets))}")

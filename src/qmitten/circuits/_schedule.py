@@ -1,0 +1,62 @@
+"""The order of the two-qubit gates in one round of syndrome extraction."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from qmitten._base.errors import InputError, check_integer
+from qmitten.circuits._paulis import Letter, Pauli
+
+
+@dataclass(frozen=True, init=False)
+class Schedule:
+    """Layers of gates, each gate a pair (check, data qubit). The gates of a layer run together.
+
+    The X checks are numbered first, in the row order of `hx`, and the Z checks follow.
+    """
+
+    layers: tuple[tuple[tuple[int, int], ...], ...]
+
+    def __init__(self, layers: Iterable[Iterable[Sequence[int]]]) -> None:
+        frozen = tuple(
+            tuple(
+                (check_integer("A check", c, 0), check_integer("A qubit", q, 0)) for c, q in layer
+            )
+            for layer in layers
+        )
+        object.__setattr__(self, "layers", frozen)
+
+    @property
+    def depth(self) -> int:
+        return len(self.layers)
+
+    def __repr__(self) -> str:
+        return f"<Schedule of depth {self.depth}>"
+
+
+def check_schedule(schedule: Schedule, checks: Sequence[Pauli]) -> None:
+    """Refuse a schedule that would not measure `checks`."""
+    due = {(c, qubit): letter for c, check in enumerate(checks) for qubit, letter in check}
+    earlier: dict[int, list[tuple[int, Letter]]] = defaultdict(list)
+    crossings: Counter[tuple[int, int]] = Counter()
+    for number, layer in enumerate(schedule.layers):
+        if len({c for c, _ in layer}) < len(layer) or len({q for _, q in layer}) < len(layer):
+            raise InputError(f"Layer {number} of the schedule uses a check or a qubit twice.")
+        for check, qubit in layer:
+            letter = due.pop((check, qubit), None)
+            if letter is None:
+                raise InputError(
+                    f"Layer {number} of the schedule joins check {check} to qubit {qubit}, which "
+                    "is a repeat or no edge of the code. Is the schedule for another code?"
+                )
+            crossings.update((first, check) for first, other in earlier[qubit] if other != letter)
+            earlier[qubit].append((check, letter))
+    for check, qubit in due:
+        raise InputError(f"The schedule never joins check {check} to qubit {qubit}.")
+    # Each time one check passes an anticommuting one on a qubit, their ancillas get entangled.
+    for (first, second), count in crossings.items():
+        if count % 2:
+            raise InputError(
+                f"Check {first} comes before check {second} on an odd number of the qubits where "
+                "they anticommute, so both outcomes would be random."
+            )

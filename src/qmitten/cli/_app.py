@@ -1,0 +1,75 @@
+"""The `qmitten` command. Commands import their libraries late, so that `--help` is quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from qmitten import InputError, __version__
+from qmitten.cli import _code_commands, _decode_command, _run_commands
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
+)
+for command in (
+    _code_commands.catalog,
+    _code_commands.code,
+    _code_commands.distance,
+    _code_commands.circuit,
+    _decode_command.decode,
+    _run_commands.simulate,
+    _run_commands.plot,
+    _run_commands.design,
+):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"qmitten {__version__} (vector level: {_vector_level()})")
+        raise typer.Exit
+
+
+def _vector_level() -> str:
+    from qmitten import _native
+
+    try:
+        return _native.simd_level()
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Design fault-tolerant quantum processors on high-rate qLDPC codes.
+
+    Start with: qmitten design mitten-150
+    """
+    _vector_level()
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command line, and exit: 0 done, 1 a target not reached, 2 bad input."""
+    # No linear algebra here gains from BLAS threads, which would spin beside the kernels.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(args=arguments, prog_name="qmitten")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print("Error: There is not enough memory. Try fewer threads or rounds.", file=sys.stderr)
+        sys.exit(2)

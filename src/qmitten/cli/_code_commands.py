@@ -1,0 +1,182 @@
+"""The commands that describe a code."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from qmitten.cli import _options as o
+from qmitten.cli._output import note, print_json, print_table, progress_bar
+
+if TYPE_CHECKING:
+    from qmitten.distance import CodeDistance
+
+
+def catalog(
+    json: o.Json = False,
+    seed: o.Seed = 0,
+    threads: o.Threads = None,
+    time_limit: o.TimeLimit = None,
+) -> None:
+    """List the codes that come with qmitten."""
+    from qmitten.codes import catalog_names, load_code
+    from qmitten.codes._css_code import describe_code
+    from qmitten.distance import catalog_distance
+
+    codes = [load_code(name) for name in catalog_names()]
+    entries = [(describe_code(code), catalog_distance(code)) for code in codes]
+    if json:
+        print_json([fields | {"distance": d and d.to_dict()} for fields, d in entries])
+        return
+    rows = [
+        (
+            f["name"],
+            f["n"],
+            f["k"],
+            d,
+            f["check_weight"],
+            "{x}/{z}".format(**f["logical_weight"]),
+            f["group"],
+        )
+        for f, d in entries
+    ]
+    print_table([("name", "n", "k", "distance", "check weight", "logicals X/Z", "group"), *rows])
+
+
+def code(
+    source: o.Code = None,
+    hx: o.Hx = None,
+    hz: o.Hz = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write the code folder here.")] = None,
+    json: o.Json = False,
+    seed: o.Seed = 0,
+    threads: o.Threads = None,
+    time_limit: o.TimeLimit = None,
+) -> None:
+    """Build a code, and give its parameters."""
+    from qmitten.codes import save_code
+    from qmitten.codes._css_code import describe_code
+
+    with progress_bar("Building the code"):
+        built = o.code_from(source, hx, hz)
+        fields = describe_code(built)
+        if out is not None:
+            save_code(built, out)
+    if json:
+        print_json(fields)
+        return
+    basis = "canonical" if fields["canonical_basis"] else "paired"
+    logicals = "{}, of weight at most {x} (X) and {z} (Z)".format(basis, **built.logical_weight)
+    rows = [
+        ("code", f"{built.name} [[{built.n},{built.k}]]"),
+        ("group", fields["group"] or "none"),
+        (
+            "checks",
+            "{x_checks} X and {z_checks} Z, of weight at most {check_weight}".format(**fields),
+        ),
+        ("logicals", logicals if built.k else "no logical qubits"),
+    ]
+    print_table(rows + ([("written to", str(out))] if out is not None else []))
+
+
+def distance(
+    source: o.Code = None,
+    hx: o.Hx = None,
+    hz: o.Hz = None,
+    exact: Annotated[bool, Option("--exact", help="Go on until the bounds meet.")] = False,
+    stop_at: Annotated[
+        int | None, Option(metavar="W", help="Stop at a logical this light.")
+    ] = None,
+    json: o.Json = False,
+    seed: o.Seed = 0,
+    threads: o.Threads = None,
+    time_limit: o.TimeLimit = None,
+) -> None:
+    """Bracket a code's distance between a proof and a checked witness."""
+    from qmitten.distance import code_distance
+
+    built = o.code_from(source, hx, hz)
+    seen: list[CodeDistance] = []
+    interrupted = False
+    with progress_bar("Bounding the distance") as update:
+
+        def show(bracket: "CodeDistance") -> None:
+            seen.append(bracket)
+            update(f"Distance: {bracket}", bracket.lower or 0, bracket.upper)
+
+        try:
+            result = code_distance(
+                built,
+                exact=exact,
+                stop_at=stop_at,
+                time_limit=time_limit,
+                seed=seed,
+                threads=threads,
+                progress=show,
+            )
+        except KeyboardInterrupt:
+            if not seen:
+                raise
+            result, interrupted = seen[-1], True
+    if json:
+        print_json(result.to_dict())
+    else:
+        rows: list[tuple[str, object]] = [
+            ("code", f"{built.name} [[{built.n},{built.k}]]"),
+            ("distance", result),
+        ]
+        if result.witness:
+            qubits = " ".join(map(str, result.witness.qubits))
+            rows += [("X logicals", result.x), ("Z logicals", result.z)]
+            rows.append(("witness", f"{result.witness.type} on qubits {qubits}"))
+        print_table(rows)
+    if interrupted:
+        raise typer.Exit(130)
+    stopped = stop_at is not None and (result.upper or 0) <= stop_at
+    if exact and result.witness and not (result.exact or stopped):
+        note("The time limit came before the bounds met.")
+        raise typer.Exit(1)
+
+
+def circuit(
+    p: Annotated[float, Option("--p", help="The physical error rate, from 0 to 0.5.")],
+    source: o.Code = None,
+    hx: o.Hx = None,
+    hz: o.Hz = None,
+    basis: Annotated[str, Option(metavar="X|Z", help="Of the memory.")] = "Z",
+    rounds: o.Rounds = None,
+    schedule: o.ScheduleName = None,
+    out: Annotated[Path | None, Option(metavar="F.stim", help="By default, stdout.")] = None,
+    json: o.Json = False,
+    seed: o.Seed = 0,
+    threads: o.Threads = None,
+    time_limit: o.TimeLimit = None,
+) -> None:
+    """Write a code's memory experiment as a Stim circuit."""
+    from qmitten._base.files import write_text
+    from qmitten.circuits import default_rounds, memory_circuit
+    from qmitten.circuits._memory import check_basis, check_error_rate
+
+    basis, p = check_basis(basis), check_error_rate(p)
+    with progress_bar("Writing the circuit"):
+        built = o.code_from(source, hx, hz)
+        order = o.schedule_from(schedule, built)
+        if rounds is None:
+            rounds = default_rounds(built, seed=seed, threads=threads, time_limit=time_limit)
+        memory = memory_circuit(built, basis=basis, rounds=rounds, p=p, schedule=order)
+    fields = {
+        "qubits": memory.num_qubits,
+        "detectors": memory.num_detectors,
+        "observables": memory.num_observables,
+        "rounds": rounds,
+        "depth": order.depth,
+    }
+    if out is not None:
+        write_text(out, f"{memory}\n")
+    if json:
+        print_json(fields)
+    elif out is None:
+        print(memory)
+    else:
+        print_table([*fields.items(), ("written to", out)])

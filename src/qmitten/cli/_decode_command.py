@@ -1,0 +1,85 @@
+"""The `decode` command."""
+
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from qmitten._base.errors import InputError
+from qmitten.cli import _options as o
+from qmitten.cli._output import note, print_json, progress_bar
+
+_FORMATS = "01, b8, r8, ptb64, hits or dets."
+
+
+def decode(
+    dem: Annotated[Path | None, Option(help="The detector error model.")] = None,
+    circuit: Annotated[Path | None, Option(help="A Stim circuit, in place of --dem.")] = None,
+    source: Annotated[Path | None, Option("--in", help="The shots. By default, stdin.")] = None,
+    in_format: Annotated[str, Option("--in-format", "--in_format", help=_FORMATS)] = "01",
+    out: Annotated[Path | None, Option(help="The predictions. By default, stdout.")] = None,
+    out_format: Annotated[str, Option("--out-format", "--out_format", help=_FORMATS)] = "01",
+    appended_observables: Annotated[
+        bool,
+        Option(
+            "--in-includes-appended-observables",
+            "--in_includes_appended_observables",
+            help="Each shot ends with its true observables, which serve only to count errors.",
+        ),
+    ] = False,
+    undecided_out: Annotated[Path | None, Option(help="List the undecided shots here.")] = None,
+    stages: o.Stages = "default",
+    json: o.Json = False,
+    seed: o.Seed = 0,
+    threads: o.Threads = None,
+    time_limit: o.TimeLimit = None,
+) -> None:
+    """Predict the observables of shots, for any Stim circuit or error model."""
+    from qmitten._base.stim_files import read_circuit, read_error_model
+    from qmitten.decoding import TelescopeDecoder, decode_file
+
+    source, out = (None if str(path) == "-" else path for path in (source, out))
+    if json and out is None:
+        raise InputError("With --json, stdout holds only the summary. Give --out FILE.")
+    if out and any(out.resolve() == model.resolve() for model in (dem, circuit) if model):
+        raise InputError(f"--out would replace the model {out}. Choose another file.")
+    chosen = o.stages_from(stages)
+    with progress_bar("Setting up the decoder") as update:
+        if dem is not None and circuit is None:
+            decoder = TelescopeDecoder.from_detector_error_model(
+                read_error_model(dem), stages=chosen, seed=seed
+            )
+        elif circuit is not None and dem is None:
+            decoder = TelescopeDecoder.from_circuit(read_circuit(circuit), stages=chosen, seed=seed)
+        else:
+            raise InputError("Give the model as either --dem FILE or --circuit FILE.")
+        result = decode_file(
+            decoder,
+            source or sys.stdin.buffer,
+            out or sys.stdout.buffer,
+            in_format=in_format,
+            out_format=out_format,
+            appended_observables=appended_observables,
+            undecided=undecided_out,
+            threads=threads,
+            time_limit=time_limit,
+            progress=lambda shots: update(f"Decoded {shots:,} shots"),
+        )
+
+    if json:
+        fields = asdict(result)
+        fields["decode_seconds"] = fields.pop("seconds")
+        print_json(fields | {"has_basis_split": decoder.has_basis_split})
+    else:
+        errors = "" if result.errors is None else f", {result.errors:,} errors"
+        summary = f"{result.shots:,} shots in {result.seconds:.3g} s: "
+        summary += f"{result.undecided:,} undecided{errors}."
+        print(summary, file=sys.stderr if out is None else sys.stdout)
+    if not decoder.has_basis_split:
+        note("The model has no X/Z split, so it was decoded as a plain model.")
+    if not result.complete:
+        note(f"The time limit came after {result.shots:,} shots. The rest are not decoded.")
+        raise typer.Exit(1)

@@ -1,0 +1,63 @@
+"""Printing: results on stdout, progress and notes on stderr."""
+
+import json
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Protocol
+
+
+class Update(Protocol):
+    def __call__(self, label: str, done: float = 0, total: float | None = None) -> None: ...
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, allow_nan=False))
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def print_table(rows: Iterable[Sequence[object]]) -> None:
+    """Plain aligned columns, which no terminal width wraps and no markup changes."""
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print(
+            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
+        )
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Update]:
+    """A bar on a terminal. Elsewhere, a line whenever ten seconds have passed."""
+    if not sys.stderr.isatty():
+        last = time.monotonic()
+
+        def log(label: str, done: float = 0, total: float | None = None) -> None:
+            nonlocal last
+            if time.monotonic() - last >= 10:
+                last = time.monotonic()
+                note(label)
+
+        yield log
+        return
+
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = BarColumn(24), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task(label, total=None)
+
+        def update(label: str, done: float = 0, total: float | None = None) -> None:
+            # Rich stops the clock of a task that reaches its total, and the next step reuses it.
+            bar.update(
+                task, description=label, completed=min(done, 0.999 * (total or 0)), total=total
+            )
+
+        yield update

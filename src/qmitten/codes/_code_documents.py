@@ -1,0 +1,175 @@
+"""Between codes and the documents that describe them."""
+
+from pathlib import Path
+from typing import Any
+
+from qmitten._base.documents import check_format_version, validate
+from qmitten._base.errors import InputError
+from qmitten._base.matrices import MatrixLike, SparseRows, equal, from_supports, supports
+from qmitten.algebra import Group, RingMatrix, parse_group, permutation_group, semidirect_product
+from qmitten.algebra._group import check_order, table_from_moves
+from qmitten.codes._code_schema import BaseMatrix, BinaryMatrix, CodeFields, GroupFields, Supports
+from qmitten.codes._css_code import CssCode, check_code_size, commuting_checks
+from qmitten.codes._dense_text import parse_dense
+from qmitten.codes._families import bivariate_bicycle_code, hypergraph_product_code, mitten_code
+from qmitten.codes._lifted_product import LiftedProductCode
+from qmitten.codes._matrix_files import read_matrix
+
+FORMAT_VERSION = 1
+
+
+def code_to_document(code: CssCode) -> dict[str, Any]:
+    """A self-contained description, which needs neither the catalog nor the library of groups."""
+    document: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "name": code.name,
+        "n": code.n,
+        "k": code.k,
+    }
+    if isinstance(code, LiftedProductCode):
+        group = code.group
+        moves = {name: group.table[:, g].tolist() for name, g in group.generators.items()}
+        document["group"] = {"name": group.name, "identity": group.identity, "moves": moves}
+        document |= {"a": code.a.to_lists(), "b": code.b.to_lists()}
+    document["checks"] = {"X": supports(code.hx), "Z": supports(code.hz)}
+    document["logicals"] = {"X": supports(code.lx), "Z": supports(code.lz)}
+    return document
+
+
+def code_from_document(document: dict[str, Any], default_name: str, folder: Path) -> CssCode:
+    """Build the code, and check all that the document claims of it. Paths start from `folder`."""
+    lowered = {key.strip().lower(): value for key, value in document.items()}
+    if isinstance(version := lowered.get("format_version"), int):
+        check_format_version(version, FORMAT_VERSION)
+    elif "checks" in lowered:
+        # Other tools' files list their checks in this way, beside fields of their own.
+        document = {key: lowered[key] for key in ("name", "n", "k", "checks") if key in lowered}
+    fields = validate(CodeFields, document)
+    name = fields.name or default_name
+
+    code = _construct(fields, name, folder)
+    if fields.checks is not None and isinstance(code, LiftedProductCode):
+        listed = _from_supports(fields.checks, code.n, "checks")
+        if not all(map(equal, listed, (code.hx, code.hz))):
+            raise InputError("'checks' differs from what 'a' and 'b' build. Remove one of them.")
+    for label, claimed, actual in ("n", fields.n, code.n), ("k", fields.k, code.k):
+        if claimed is not None and claimed != actual:
+            raise InputError(f"The file says {label} = {claimed}, but its code has {actual}.")
+    if fields.logicals is None:
+        return code
+    logicals = _from_supports(fields.logicals, code.n, "logicals")
+    if isinstance(code, LiftedProductCode):
+        return LiftedProductCode(code.a, code.b, name=name, logicals=logicals)
+    return CssCode(code.hx, code.hz, name=name, logicals=logicals)
+
+
+def _construct(fields: CodeFields, name: str, folder: Path) -> CssCode:
+    has_matrices = fields.hx is not None or fields.hz is not None
+    if has_matrices and (fields.a is not None or fields.checks is not None):
+        raise InputError("The file gives the code twice. Keep 'hx' and 'hz', or the other form.")
+    if fields.a is not None:
+        return _product(fields, fields.a, name, folder)
+    if fields.hx is not None and fields.hz is not None:
+        return CssCode(_binary(fields.hx, folder), _binary(fields.hz, folder), name=name)
+    if fields.checks is None:
+        raise InputError("A code needs 'group' with 'a' and 'b', or 'hx' and 'hz', or 'checks'.")
+    rows = fields.checks.x + fields.checks.z
+    n = fields.n or 1 + max((qubit for row in rows for qubit in row), default=-1)
+    check_code_size(n, 0)
+    matrices = _from_supports(fields.checks, n, "checks")
+    return CssCode(*commuting_checks(*matrices, ("checks.X", "checks.Z")), name=name)
+
+
+def _product(fields: CodeFields, a: BaseMatrix, name: str, folder: Path) -> LiftedProductCode:
+    implied = "hypergraph_product" if fields.orders is None else "bivariate_bicycle"
+    construction = fields.construction or (implied if fields.group is None else "lifted_product")
+    needs = {"hypergraph_product": None, "bivariate_bicycle": "orders"}.get(construction, "group")
+    for field in "group", "orders":
+        if (getattr(fields, field) is not None) != (field == needs):
+            verb = "needs" if field == needs else "takes no"
+            raise InputError(f"The construction '{construction}' {verb} '{field}'.")
+    if construction == "hypergraph_product":
+        second = None if fields.b is None else _binary(fields.b, folder)
+        return hypergraph_product_code(_binary(a, folder), second, name=name)
+    if fields.b is None:
+        raise InputError("The field 'b' is missing.")
+    if fields.orders is not None:
+        if not (isinstance(a, str) and isinstance(fields.b, str)):
+            raise InputError("In a bivariate bicycle code 'a' and 'b' are text, such as '1 + x*y'.")
+        return bivariate_bicycle_code(fields.orders, a, fields.b, name=name)
+
+    group = _group(fields.group)
+    if fields.generators is not None:
+        group = group.with_names(fields.generators)
+    rows = _base_rows(a), _base_rows(fields.b)
+    if construction == "lifted_product":
+        return LiftedProductCode(RingMatrix(group, rows[0]), RingMatrix(group, rows[1]), name=name)
+    if len(rows[0]) != 1 or len(rows[1]) != 1:
+        raise InputError("In a mitten code 'a' and 'b' each have one row.")
+    structured = construction == "structured_mitten"
+    return mitten_code(group, rows[0][0], rows[1][0], structured=structured, name=name)
+
+
+def _base_rows(matrix: Any) -> list[list[Any]]:
+    """A single entry, or a single row, may be written without the outer brackets."""
+    if isinstance(matrix, str):
+        return [[matrix]]
+    is_row = all(isinstance(e, str) or all(isinstance(g, int) for g in e) for e in matrix)
+    return [matrix] if is_row else matrix
+
+
+def _binary(matrix: BinaryMatrix | BaseMatrix, folder: Path) -> MatrixLike:
+    if isinstance(matrix, str):
+        if set(matrix) <= set("01,; \t\n"):
+            return parse_dense(matrix)
+        if "+" in matrix and not (folder / matrix).exists():
+            raise InputError(f"{matrix!r} is a ring element, so the code needs a 'group'.")
+        return read_matrix(folder / matrix)
+    rows: list[Any] = matrix
+    if rows and all(isinstance(row, str) for row in rows):
+        if not all(set(row) <= set("01, ") for row in rows):
+            raise InputError("Rows must be like '0110'. For ring elements, give a 'group'.")
+        return parse_dense("\n".join(rows))
+    return rows
+
+
+def _from_supports(listed: Supports, n: int, field: str) -> tuple[SparseRows, SparseRows]:
+    for kind, rows in ("X", listed.x), ("Z", listed.z):
+        for number, row in enumerate(rows):
+            if len(set(row)) < len(row) or max(row, default=-1) >= n:
+                raise InputError(
+                    f"{field}.{kind}[{number}] must list different qubits from 0 to {n - 1}."
+                )
+    return from_supports(listed.x, n), from_supports(listed.z, n)
+
+
+def _group(spec: str | GroupFields | None) -> Group:
+    if spec is None:
+        raise InputError("A semidirect product needs 'normal', 'acting' and 'action'.")
+    if isinstance(spec, str):
+        return parse_group(spec)
+    if (
+        sum(way is not None for way in (spec.table, spec.permutations, spec.action, spec.moves))
+        == 1
+    ):
+        if spec.table is not None:
+            return Group(spec.table, name=spec.name)
+        if spec.permutations is not None:
+            return permutation_group(spec.permutations, name=spec.name)
+        if spec.action is not None:
+            return semidirect_product(_group(spec.normal), _group(spec.acting), spec.action)
+        if spec.moves is not None:
+            return _saved_group(spec.moves, spec.identity, spec.name)
+    raise InputError(
+        "Give the group by its name, or by one of 'table', 'permutations', "
+        "or 'normal', 'acting' and 'action'."
+    )
+
+
+def _saved_group(moves: dict[str, list[int]], identity: int, name: str | None) -> Group:
+    order = max(map(len, moves.values()), default=1)
+    check_order(order)
+    if identity >= order or any(sorted(move) != list(range(order)) for move in moves.values()):
+        raise InputError(f"The group's moves must be permutations of 0 to {order - 1}.")
+    table = table_from_moves(list(moves.values()), order, identity)
+    return Group(table, generators={g: move[identity] for g, move in moves.items()}, name=name)

@@ -1,0 +1,63 @@
+"""The fields of a code file, which are the same in TOML and in JSON."""
+
+from typing import Annotated, Any, Literal, TypeAlias
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from qmitten._base.documents import lower_keys
+
+Index: TypeAlias = Annotated[int, Field(ge=0, lt=2**31)]
+Entry: TypeAlias = str | list[Index]
+BaseMatrix: TypeAlias = str | list[list[Index]] | list[Entry] | list[list[Entry]]
+BinaryMatrix: TypeAlias = str | list[str] | list[list[float]]
+Construction: TypeAlias = Literal[
+    "lifted_product", "mitten", "structured_mitten", "hypergraph_product", "bivariate_bicycle"
+]
+
+
+class _Fields(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _any_case(cls, document: Any) -> Any:
+        return lower_keys(document)
+
+
+class Supports(_Fields):
+    """The qubits of each X operator and of each Z operator."""
+
+    x: list[list[Index]] = []
+    z: list[list[Index]] = []
+
+
+class GroupFields(_Fields):
+    """A group that has no short name. One of the four ways to give it must be used."""
+
+    name: str | None = None
+    table: list[list[Index]] | None = None
+    permutations: list[list[Index]] | None = None
+    # A semidirect product.
+    normal: "str | GroupFields | None" = None
+    acting: "str | GroupFields | None" = None
+    action: list[list[int | str]] | None = None
+    # As saved: each generator's right multiplication, as a permutation of the elements.
+    moves: dict[str, list[Index]] | None = None
+    identity: Index = 0
+
+
+class CodeFields(_Fields):
+    format_version: int | None = None
+    name: str | None = None
+    n: Index | None = None
+    k: Index | None = None
+    construction: Construction | None = None
+    group: "str | GroupFields | None" = None
+    generators: list[str] | None = None
+    orders: tuple[int, int] | None = None
+    a: BaseMatrix | None = None
+    b: BaseMatrix | None = None
+    hx: BinaryMatrix | None = None
+    hz: BinaryMatrix | None = None
+    checks: Supports | None = None
+    logicals: Supports | None = None

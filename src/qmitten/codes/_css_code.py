@@ -1,0 +1,167 @@
+"""CSS codes."""
+
+import hashlib
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qmitten._base.errors import InputError, check_limit
+from qmitten._base.matrices import MatrixLike, SparseRows, binary_matrix, from_entries, row_weights
+from qmitten.algebra._gf2 import overlaps, row_reduce
+from qmitten.codes._logicals import check_logicals, paired_logicals
+
+MAX_QUBITS = 50_000
+MAX_CHECKS = 100_000
+
+
+def check_code_size(qubits: int, checks: int) -> None:
+    check_limit("The code has {} qubits", qubits, MAX_QUBITS)
+    check_limit("The code has {} checks of one type", checks, MAX_CHECKS)
+
+
+class CssCode:
+    """A CSS code. Its matrices are read-only SciPy `csr_array`s of uint8, a column for each qubit.
+
+    Args:
+        hx: The X checks: lists, an array of any real dtype, or any sparse format. It is copied.
+        hz: The Z checks. Checks may be redundant or empty, and `[]` stands for none.
+        name: For display, and for the metadata of statistics.
+        logicals: `(lx, lz)`, to choose the logical basis. It is checked.
+
+    >>> hamming = [[0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 0, 0, 1, 1], [1, 0, 1, 0, 1, 0, 1]]
+    >>> CssCode(hamming, hamming, name="steane")
+    <CssCode steane [[7,1]]>
+    """
+
+    def __init__(
+        self,
+        hx: MatrixLike,
+        hz: MatrixLike,
+        *,
+        name: str | None = None,
+        logicals: tuple[MatrixLike, MatrixLike] | None = None,
+    ) -> None:
+        self._hx, self._hz = commuting_checks(hx, hz, ("hx", "hz"))
+        self._name = name
+        self._chosen_logicals = None
+        if logicals is not None:
+            lx = _widened(binary_matrix(logicals[0], "lx"), self.n)
+            lz = _widened(binary_matrix(logicals[1], "lz"), self.n)
+            check_logicals(self._hx, self._hz, lx, lz, self.k)
+            self._chosen_logicals = lx, lz
+
+    @property
+    def hx(self) -> SparseRows:
+        return self._hx
+
+    @property
+    def hz(self) -> SparseRows:
+        return self._hz
+
+    @property
+    def name(self) -> str:
+        return self._name or f"css-{self.n}-{self.k}"
+
+    @property
+    def n(self) -> int:
+        """The number of data qubits."""
+        return int(self._hx.shape[1])
+
+    @cached_property
+    def k(self) -> int:
+        """The number of logical qubits."""
+        return self.n - row_reduce(self._hx).rank - row_reduce(self._hz).rank
+
+    @property
+    def check_weight(self) -> int:
+        """The weight of the heaviest check."""
+        return max(_heaviest(self._hx), _heaviest(self._hz))
+
+    @property
+    def lx(self) -> SparseRows:
+        """Row i is X of logical qubit i. It anticommutes with row i of `lz`, and with no other."""
+        return self._logicals[0]
+
+    @property
+    def lz(self) -> SparseRows:
+        """Row i is Z of logical qubit i."""
+        return self._logicals[1]
+
+    @property
+    def logical_weight(self) -> dict[str, int]:
+        """The weight of the heaviest row of `lx` and of `lz`, under the keys `x` and `z`."""
+        return {"x": _heaviest(self.lx), "z": _heaviest(self.lz)}
+
+    @cached_property
+    def _logicals(self) -> tuple[SparseRows, SparseRows]:
+        lx, lz = self._chosen_logicals or self._find_logicals()
+        return _read_only(lx), _read_only(lz)
+
+    def _find_logicals(self) -> tuple[SparseRows, SparseRows]:
+        return paired_logicals(self._hx, self._hz)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name} [[{self.n},{self.k}]]>"
+
+
+def describe_code(code: CssCode) -> dict[str, Any]:
+    """A code's parameters, as JSON output gives them."""
+    return {
+        "name": code.name,
+        "n": code.n,
+        "k": code.k,
+        "x_checks": code.hx.shape[0],
+        "z_checks": code.hz.shape[0],
+        "check_weight": code.check_weight,
+        "logical_weight": code.logical_weight,
+        "canonical_basis": getattr(code, "has_canonical_basis", False),
+        "group": code.group.name if hasattr(code, "group") else None,
+    }
+
+
+def fingerprint(code: CssCode) -> str:
+    """A digest of the two check matrices, row for row."""
+    digest = hashlib.sha256()
+    for matrix in code.hx, code.hz:
+        for part in matrix.shape, matrix.indptr, matrix.indices:
+            digest.update(np.asarray(part, dtype="<i8").tobytes())
+    return digest.hexdigest()[:16]
+
+
+def commuting_checks(
+    hx: MatrixLike, hz: MatrixLike, labels: tuple[str, str]
+) -> tuple[SparseRows, SparseRows]:
+    """Copy the two matrices, and check that they form a code. Messages call them by `labels`."""
+    x, z = binary_matrix(hx, labels[0]), binary_matrix(hz, labels[1])
+    x, z = _widened(x, z.shape[1]), _widened(z, x.shape[1])
+    if x.shape[1] != z.shape[1]:
+        raise InputError(
+            f"{labels[0]} has {x.shape[1]} columns and {labels[1]} has {z.shape[1]}, but both need "
+            "one for each qubit. Is one matrix transposed?"
+        )
+    if x.shape[1] == 0:
+        raise InputError(f"{labels[0]} and {labels[1]} are both empty, so the code has no qubits.")
+    check_code_size(x.shape[1], max(x.shape[0], z.shape[0]))
+    rows, columns = overlaps(x, z).nonzero()
+    if rows.size:
+        shared = len(np.intersect1d(x[[rows[0]]].indices, z[[columns[0]]].indices))
+        raise InputError(
+            f"{labels[0]} row {rows[0]} and {labels[1]} row {columns[0]} overlap on {shared} "
+            f"qubit{'s' * (shared > 1)}, so they anticommute. Is one matrix transposed?"
+        )
+    return _read_only(x), _read_only(z)
+
+
+def _widened(matrix: SparseRows, width: int) -> SparseRows:
+    return from_entries([], [], (0, width)) if matrix.shape == (0, 0) else matrix
+
+
+def _heaviest(matrix: SparseRows) -> int:
+    return int(row_weights(matrix).max(initial=0))
+
+
+def _read_only(matrix: SparseRows) -> SparseRows:
+    for array in matrix.data, matrix.indices, matrix.indptr:
+        array.setflags(write=False)
+    return matrix

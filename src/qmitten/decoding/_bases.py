@@ -1,0 +1,108 @@
+"""Splitting an error model into its two bases, with no hints from the user."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qmitten import _native
+from qmitten._base.matrices import Bits, SparseColumns, sparse_columns
+from qmitten.decoding._error_model import ErrorModel, group_alike, merge_probabilities
+
+# Comparing families costs the square of their number, so only the largest are compared.
+_MOST_FAMILIES = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The model as some of its detectors see it. A column is a distinct *half* of a mechanism.
+
+    Attributes:
+        detectors: The model's detector for each row.
+        checks: (rows, halves).
+        observables: Bit-packed, (halves, bytes).
+        probabilities: That each half happens, through any of its mechanisms.
+        half_of: For each mechanism of the model, its half here, or −1 if it has none.
+    """
+
+    detectors: NDArray[np.int32]
+    checks: SparseColumns
+    observables: Bits
+    probabilities: NDArray[np.float64]
+    half_of: NDArray[np.int32]
+
+    @property
+    def bears_on_observables(self) -> bool:
+        return bool(self.observables.any())
+
+
+def split_into_sides(model: ErrorModel) -> tuple[Side, ...]:
+    """Two sides, one for each basis, or the whole model as one side if it has no such split.
+
+    Every mechanism that fires a detector is exactly the sum of its halves, observables included.
+    Where only one side bears on the observables, it comes last.
+    """
+    detected = np.diff(model.checks.indptr) > 0
+    in_first = _choose_first_side(model)
+    rows = [np.flatnonzero(in_first), np.flatnonzero(~in_first)]
+    first = _restricted(model.checks, rows[0])
+    if first.nnz in (0, model.checks.nnz):
+        everything = np.arange(model.num_detectors)
+        return (_side(model, everything, model.checks, model.observables * detected[:, None]),)
+    second = _restricted(model.checks, rows[1])
+
+    # A first half flips what it flips when it happens alone, and the second half does the rest.
+    alone = np.flatnonzero(detected & (np.diff(second.indptr) == 0))
+    alone = alone[np.argsort(model.probabilities[alone], kind="stable")]
+    leaders, group = group_alike(first, np.zeros((len(detected), 0), np.uint8))
+    likeliest = np.zeros((len(leaders), model.observables.shape[1]), np.uint8)
+    likeliest[group[alone]] = model.observables[alone]
+    first_flips = likeliest[group]
+    first_flips[alone] = model.observables[alone]
+    second_flips = (model.observables ^ first_flips) * detected[:, None]
+
+    sides = _side(model, rows[0], first, first_flips), _side(model, rows[1], second, second_flips)
+    return sides if sides[1].bears_on_observables else sides[::-1]
+
+
+def _choose_first_side(model: ErrorModel) -> NDArray[np.bool_]:
+    """Deal the families of detectors into two sides, parting those that share most mechanisms."""
+    checks = model.checks
+    labels = _native.detector_families(
+        checks.indptr, checks.indices, model.observables, model.num_detectors
+    )
+    _, family, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+    place = np.empty(len(sizes), np.int32)
+    place[np.argsort(-sizes, kind="stable")] = np.arange(len(sizes))
+    family = np.minimum(place, _MOST_FAMILIES - 1)[family]
+    count = min(len(sizes), _MOST_FAMILIES)
+
+    touches = sparse_columns(checks.indptr.copy(), family[checks.indices], count).astype(np.bool_)
+    touches.sum_duplicates()
+    counts = touches.astype(np.int32)
+    shared = (counts @ counts.T).toarray()
+    within_one = (np.diff(touches.indptr) == 1) & model.observables.any(axis=1)
+    has_observables = counts @ within_one.astype(np.int32) > 0
+
+    sign = np.zeros(count, np.int64)  # +1 on the first side, −1 on the second.
+    attachment = np.zeros(count, np.int64)
+    for _ in range(count):
+        chosen = int(np.argmax(np.where(sign == 0, attachment, -1)))
+        pull = shared[chosen] @ sign
+        sign[chosen] = -np.sign(pull) if pull else (-1 if has_observables[chosen] else 1)
+        attachment += shared[chosen]
+    return np.asarray(sign[family] > 0)
+
+
+def _restricted(checks: SparseColumns, rows: NDArray[np.intp]) -> SparseColumns:
+    part = checks[rows, :]
+    return sparse_columns(part.indptr, part.indices, len(rows))
+
+
+def _side(model: ErrorModel, rows: NDArray[np.intp], checks: SparseColumns, flips: Bits) -> Side:
+    first, group = group_alike(checks, flips)
+    probabilities = merge_probabilities(model.probabilities, group, len(first))
+    real = np.diff(checks.indptr)[first] > 0
+    half_of = np.where(real, np.cumsum(real) - 1, -1).astype(np.int32)[group]
+    kept = first[real]
+    return Side(rows.astype(np.int32), checks[:, kept], flips[kept], probabilities[real], half_of)

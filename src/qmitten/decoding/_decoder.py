@@ -1,0 +1,203 @@
+"""The decoder as users see it."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, Self
+
+import numpy as np
+import stim
+from numpy.typing import ArrayLike
+
+from qmitten import _native
+from qmitten._base.errors import InputError
+from qmitten._base.matrices import Bits, MatrixLike
+from qmitten._base.parallel import parallel_map, thread_count
+from qmitten.decoding._error_model import ErrorModel
+from qmitten.decoding._results import DecodedBatch, DecodedShot, StageUse, add_uses
+from qmitten.decoding._stages import Stage
+from qmitten.decoding._telescope import Crew, Telescope
+
+# Later stages get about one shot in a hundred, and need hundreds to keep their lanes full.
+_CHUNK_SHOTS = 2**16
+_CHUNK_BYTES = 2**24
+
+
+class TelescopeDecoder:
+    """The telescoping decoder of Bhardwaj, Ma et al. (2026): quick stages first, careful ones last.
+
+    A shot's answer depends only on the model, the stages, the seed and that shot, unless an
+    `IntegerProgram` reaches its time limit. A decoder can be pickled, and shared between threads.
+
+    Each constructor takes `stages`, which is "fast", "default", "accurate" or a list of stages.
+
+    >>> model = stim.DetectorErrorModel("error(0.1) D0 L0\\nerror(0.1) D0 D1\\nerror(0.1) D1")
+    >>> decoder = TelescopeDecoder.from_detector_error_model(model)
+    >>> decoder.decode_batch([[1, 0], [1, 1]]).observables.tolist()
+    [[True], [False]]
+    """
+
+    def __init__(self, model: ErrorModel, stages: str | Sequence[Stage], seed: int) -> None:
+        """Private: use one of the `from_*` constructors."""
+        self._telescope = Telescope(model, stages, seed)
+
+    @classmethod
+    def from_circuit(
+        cls, circuit: stim.Circuit, *, stages: str | Sequence[Stage] = "default", seed: int = 0
+    ) -> Self:
+        return cls(ErrorModel.from_circuit(circuit), stages, seed)
+
+    @classmethod
+    def from_detector_error_model(
+        cls,
+        model: stim.DetectorErrorModel,
+        *,
+        stages: str | Sequence[Stage] = "default",
+        seed: int = 0,
+    ) -> Self:
+        """The model need not be decomposed. If it is, each mechanism is the sum of its parts."""
+        return cls(ErrorModel.from_detector_error_model(model), stages, seed)
+
+    @classmethod
+    def from_matrices(
+        cls,
+        checks: MatrixLike,
+        observables: MatrixLike,
+        priors: ArrayLike,
+        *,
+        stages: str | Sequence[Stage] = "default",
+        seed: int = 0,
+    ) -> Self:
+        """From two 0/1 matrices with a column for each mechanism, and each one's probability.
+
+        With the identity as `observables`, the prediction is the correction itself.
+        """
+        return cls(ErrorModel.from_matrices(checks, observables, priors), stages, seed)
+
+    @property
+    def num_detectors(self) -> int:
+        return self._telescope.model.num_detectors
+
+    @property
+    def num_observables(self) -> int:
+        return self._telescope.model.num_observables
+
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        return self._telescope.stages
+
+    @property
+    def has_basis_split(self) -> bool:
+        """Whether the detectors fell into two bases. If not, all stages use the plain model."""
+        return len(self._telescope.sides) == 2
+
+    def decode(self, shot: ArrayLike, *, bit_packed: bool = False) -> DecodedShot:
+        """Decode one shot. `decode_batch` is much faster for many, as it fills the vector lanes."""
+        row = _array(shot)
+        if row.ndim != 1:
+            raise InputError(f"A shot has one dimension, not shape {row.shape}. Use decode_batch.")
+        batch = self.decode_batch(row[None], bit_packed=bit_packed, threads=1)
+        return DecodedShot(batch.observables[0], int(batch.stage[0]), bool(batch.undecided[0]))
+
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        bit_packed: bool = False,
+        threads: int | None = None,
+        progress: Callable[[int], None] | None = None,
+    ) -> DecodedBatch:
+        """Decode many shots.
+
+        Args:
+            shots: 0s and 1s of shape (shots, detectors). With `bit_packed`, uint8 of shape
+                (shots, ⌈detectors / 8⌉), least significant bit first, as Stim packs them.
+            bit_packed: The observables are then packed likewise, with zero padding.
+            threads: By default, one for each core.
+            progress: Called with the number of shots done.
+        """
+        rows = self._checked(shots, bit_packed)
+        parts = np.array_split(rows, max(1, math.ceil(len(rows) / chunk_size(self))))
+        chunks = (_packed(part, bit_packed) for part in parts)
+        batches, done = [], 0
+        uses: tuple[StageUse, ...] = ()
+        with decode_chunks(self, chunks, threads) as results:
+            for batch, _, _ in results:
+                batches.append(batch)
+                uses, done = add_uses(uses, batch.stages), done + len(batch.stage)
+                if progress:
+                    progress(done)
+        flips: Any = np.concatenate([batch.observables for batch in batches])
+        if not bit_packed:
+            flips = np.unpackbits(flips, axis=1, count=self.num_observables, bitorder="little")
+            flips = flips.view(np.bool_)
+        return DecodedBatch(flips, np.concatenate([batch.stage for batch in batches]), uses)
+
+    def _checked(self, shots: ArrayLike, bit_packed: bool) -> np.ndarray:
+        rows = _array(shots)
+        width = (self.num_detectors + 7) // 8 if bit_packed else self.num_detectors
+        if rows.shape == (0,):
+            rows = rows.reshape(0, width)
+        if rows.ndim != 2 or rows.shape[1] != width:
+            raise InputError(
+                f"The model has {self.num_detectors} detectors, so "
+                f"{'bit-packed' if bit_packed else 'unpacked'} shots need the shape "
+                f"(shots, {width}), not {rows.shape}. Is bit_packed set as it should be?"
+            )
+        return rows
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._telescope.model, self.stages, self._telescope.seed)
+
+
+def chunk_size(decoder: TelescopeDecoder) -> int:
+    """How many shots to decode together: a multiple of 64."""
+    width = max(1, (decoder.num_detectors + decoder.num_observables) // 8)
+    return max(64, min(_CHUNK_SHOTS, _CHUNK_BYTES // width) // 64 * 64)
+
+
+@contextmanager
+def decode_chunks(
+    decoder: TelescopeDecoder,
+    chunks: Iterable[Bits],
+    threads: int | None,
+    deadline: float = math.inf,
+) -> Iterator[Iterator[tuple[DecodedBatch, float, float]]]:
+    """Decode bit-packed chunks in order, each with the times at which it began and ended.
+
+    All threads work on a chunk together. Several chunks are under way at once, so that the threads
+    have work while the last hard shot of one of them is being finished.
+    """
+    size = thread_count(threads)
+    with ThreadPoolExecutor(size) as pool:
+
+        def decode(chunk: Bits, stop: _native.StopFlag) -> tuple[DecodedBatch, float, float]:
+            start = time.perf_counter()
+            batch = decoder._telescope.decode(chunk, Crew(stop, pool if size > 1 else None, size))
+            return batch, start, time.perf_counter()
+
+        with parallel_map(decode, chunks, size, deadline=deadline) as results:
+            yield results
+
+
+def _array(shots: ArrayLike) -> np.ndarray:
+    try:
+        rows = np.asarray(shots)
+    except ValueError:
+        raise InputError("The shots must all be of one length.") from None
+    if rows.dtype.kind not in "biuf":
+        raise InputError(f"Shots must be numbers or booleans, not {rows.dtype}.")
+    return rows
+
+
+def _packed(rows: np.ndarray, bit_packed: bool) -> Bits:
+    if rows.dtype != (np.uint8 if bit_packed else np.bool_) and rows.size:
+        most = 255 if bit_packed else 1
+        whole = rows.dtype.kind != "f" or bool((rows == np.floor(rows)).all())
+        if not (whole and rows.min() >= 0 and rows.max() <= most):
+            raise InputError(f"The entries of these shots must be whole numbers from 0 to {most}.")
+    if bit_packed:
+        return np.ascontiguousarray(rows, dtype=np.uint8)
+    return np.ascontiguousarray(np.packbits(rows != 0, axis=1, bitorder="little"))

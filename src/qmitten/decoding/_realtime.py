@@ -1,0 +1,102 @@
+"""Whether a telescope could keep up with a quantum processor, after Bhardwaj, Ma et al. (2026).
+
+The whole error model stands for one window, and one window is decoded in every syndrome cycle.
+Each stage has a unit of its own, which keeps up while its utilisation is under 1.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from qmitten._base.errors import InputError, check_integer, check_real
+from qmitten.decoding._decoder import TelescopeDecoder
+from qmitten.decoding._graphs import deciding_sides, kernel_settings
+from qmitten.decoding._results import StageUse
+from qmitten.decoding._stages import BeliefPropagation, IntegerProgram, MessagePassing
+
+# Maurer et al. (2025) pass over a whole graph of this many edges at once.
+_SECONDS_PER_PASS = 24e-9
+_EDGES_PER_PASS = 30_672
+# Báscones et al. (2026) update one detector of the GARI graph in each clock cycle.
+_SECONDS_PER_DETECTOR = 3.647e-9
+
+
+@dataclass(frozen=True)
+class StageLoad:
+    """One stage on one kind of hardware.
+
+    Attributes:
+        share: Of the windows, those that reach the stage.
+        seconds: That one window spends in it, or None if that was never measured.
+        utilisation: The share of its unit's time that the stage takes up.
+    """
+
+    name: str
+    share: float
+    seconds: float | None
+    utilisation: float
+
+
+@dataclass(frozen=True)
+class RealtimeLoad:
+    """The load on an FPGA, extrapolated from others' designs, and on this CPU as measured."""
+
+    cycle_seconds: float
+    fpga: tuple[StageLoad, ...]
+    cpu: tuple[StageLoad, ...]
+
+    @property
+    def fpga_latency(self) -> float:
+        """The mean time until a window is decoded, in seconds."""
+        return sum(load.share * (load.seconds or 0) for load in self.fpga)
+
+    @property
+    def cpu_latency(self) -> float:
+        return sum(load.share * (load.seconds or 0) for load in self.cpu)
+
+
+def realtime_load(
+    decoder: TelescopeDecoder,
+    stages: Sequence[StageUse],
+    *,
+    cycle_seconds: float = 1e-3,
+    layers: int = 32,
+) -> RealtimeLoad:
+    """Work out each stage's load from the share of shots that reached it.
+
+    The FPGA is charged every iteration that a stage allows, and the integer program its measured
+    mean time. On the CPU a window's time is that of its own iterations, while the utilisation is
+    that of one core with its lanes as full as they were in the run.
+
+    Args:
+        stages: The `stages` of a result that `decoder` gave.
+        layers: Into which the FPGA divides the checks for plain belief propagation on one basis.
+    """
+    check_real("The cycle time in seconds", cycle_seconds, 1e-12)
+    check_integer("layers", layers, 1)
+    if len(stages) != len(decoder.stages) or not stages[0].reached:
+        raise InputError("The real-time analysis needs at least one shot from this decoder.")
+    fpga, cpu = [], []
+    for stage, use in zip(decoder.stages, stages, strict=True):
+        share = use.reached / stages[0].reached
+        latency = use.latency_seconds / use.reached if use.reached else None
+        cpu.append(
+            StageLoad(use.name, share, latency, use.seconds / stages[0].reached / cycle_seconds)
+        )
+        if not isinstance(stage, IntegerProgram):
+            latency = _fpga_seconds(decoder, stage, layers)
+        fpga.append(StageLoad(use.name, share, latency, share * (latency or 0) / cycle_seconds))
+    return RealtimeLoad(cycle_seconds, tuple(fpga), tuple(cpu))
+
+
+def _fpga_seconds(decoder: TelescopeDecoder, stage: MessagePassing, layers: int) -> float:
+    settings = kernel_settings(stage, 0)
+    iterations = settings.first_iterations + (settings.legs - 1) * settings.iterations
+    sides = decoder._telescope.sides
+    seen = sides if stage.model == "full" else deciding_sides(sides)
+    if stage.model == "one_basis" and isinstance(stage, BeliefPropagation):
+        edges = sum(side.checks.nnz for side in seen)
+        each = _SECONDS_PER_PASS * layers * math.ceil(edges / layers / _EDGES_PER_PASS)
+    else:
+        each = _SECONDS_PER_DETECTOR * sum(len(side.detectors) for side in seen)
+    return settings.chains * iterations * each

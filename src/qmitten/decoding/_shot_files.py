@@ -1,0 +1,89 @@
+"""Decoding a file or a pipe of shots, in constant memory."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from qmitten._base.errors import InputError
+from qmitten._base.files import PathLike, file_errors, replacing
+from qmitten._base.matrices import Bits
+from qmitten._base.parallel import deadline_after
+from qmitten.decoding._decoder import TelescopeDecoder, chunk_size, decode_chunks
+from qmitten.decoding._results import DecodedFile, StageUse, add_uses
+from qmitten.decoding._shot_formats import check_format, read_shots, write_shots
+
+
+def decode_file(
+    decoder: TelescopeDecoder,
+    source: PathLike | BinaryIO,
+    target: PathLike | BinaryIO,
+    *,
+    in_format: str = "01",
+    out_format: str = "01",
+    appended_observables: bool = False,
+    undecided: PathLike | None = None,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> DecodedFile:
+    """Read shots from `source`, and write the predicted observables to `target`.
+
+    Args:
+        source: A path or a binary stream, as is `target`. A path is replaced only at the end.
+        in_format: One of Stim's: 01, b8, r8, ptb64, hits or dets. So is `out_format`.
+        appended_observables: Each shot's true observables follow its detectors. They are used
+            only to count errors.
+        undecided: A file for the numbers of the undecided shots, one on each line.
+        time_limit: In seconds. The shots decoded by then are written.
+        progress: Called with the number of shots done.
+    """
+    in_format, out_format = check_format(in_format), check_format(out_format)
+    deadline = deadline_after(time_limit)
+    paths = [Path(p) for p in (source, target, undecided) if isinstance(p, str | os.PathLike)]
+    files = [path.resolve() for path in paths if path.is_file() or not path.exists()]
+    if len(set(files)) < len(files):
+        raise InputError("The input and each output must be different files.")
+
+    with ExitStack() as stack:
+        if isinstance(source, str | os.PathLike):
+            with file_errors("read", source):
+                source = stack.enter_context(Path(source).open("rb"))
+        if isinstance(target, str | os.PathLike):
+            target = stack.enter_context(replacing(target))
+        listing = None if undecided is None else stack.enter_context(replacing(undecided))
+        # The format dets names its observables, so they can always be told from the detectors.
+        extra = decoder.num_observables * (appended_observables or in_format == "dets")
+        reader = read_shots(source, in_format, decoder.num_detectors, extra, chunk_size(decoder))
+        truths: deque[Bits] = deque()
+
+        def chunks() -> Iterator[Bits]:
+            for detectors, observables in reader:
+                truths.append(observables)
+                yield detectors
+
+        shots = open_shots = errors = 0
+        seconds = busy_until = 0.0
+        uses: tuple[StageUse, ...] = ()
+        with decode_chunks(decoder, chunks(), threads, deadline) as results:
+            for batch, start, end in results:
+                flips, truth = np.asarray(batch.observables, dtype=np.uint8), truths.popleft()
+                write_shots(target, out_format, decoder.num_observables, flips)
+                if listing:
+                    numbers = (shots + np.flatnonzero(batch.undecided)).tolist()
+                    listing.write("".join(f"{number}\n" for number in numbers).encode())
+                if appended_observables:
+                    errors += int(((flips != truth).any(axis=1) | batch.undecided).sum())
+                shots, open_shots = shots + len(flips), open_shots + int(batch.undecided.sum())
+                seconds += max(0, end - max(start, busy_until))
+                busy_until, uses = max(busy_until, end), add_uses(uses, batch.stages)
+                if progress:
+                    progress(shots)
+        target.flush()
+        complete = not truths and next(reader, None) is None
+    counted = errors if appended_observables else None
+    return DecodedFile(shots, open_shots, counted, seconds, uses, complete)

@@ -1,0 +1,159 @@
+"""Streams of shots in Stim's formats.
+
+Stim reads and writes only whole files. So a stream is cut between shots, and each piece goes
+through Stim by way of a scratch file.
+"""
+
+import codecs
+import io
+import tempfile
+from collections.abc import Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import stim
+
+from qmitten._base.errors import InputError, first_line
+from qmitten._base.files import text_encoding
+from qmitten._base.matrices import Bits
+
+FORMATS = ("01", "b8", "r8", "ptb64", "hits", "dets")
+
+_READ_BYTES = 2**20
+
+
+def check_format(name: str) -> str:
+    if name.lower() not in FORMATS:
+        raise InputError(f"Unknown shot format {name!r}. The formats are {', '.join(FORMATS)}.")
+    return name.lower()
+
+
+def read_shots(
+    stream: BinaryIO, form: str, detectors: int, observables: int, chunk: int
+) -> Iterator[tuple[Bits, Bits]]:
+    """Yield the packed detectors and observables of `chunk` shots at a time, a multiple of 64."""
+    pieces = _parsed_pieces(stream, form, detectors, observables, chunk)
+    held: list[tuple[Bits, Bits]] = []
+    for piece in chain(pieces, [None]):
+        held += [piece] if piece else []
+        if held and (piece is None or sum(len(rows) for rows, _ in held) >= chunk):
+            yield np.concatenate([d for d, _ in held]), np.concatenate([o for _, o in held])
+            held = []
+
+
+def _parsed_pieces(
+    stream: BinaryIO, form: str, detectors: int, observables: int, chunk: int
+) -> Iterator[tuple[Bits, Bits]]:
+    bits, done = detectors + observables, 0
+    if form == "r8":
+        pieces = _run_length_pieces(stream, bits, chunk)
+    elif form in ("b8", "ptb64"):
+        pieces = _fixed_pieces(
+            stream, chunk * ((bits + 7) // 8) if form == "b8" else chunk * bits // 8
+        )
+    else:
+        # An empty line is a shot with no hits, or with no bits. Elsewhere it is a slip.
+        skip_empty = form == "dets" or (form == "01" and bits > 0)
+        # As text a shot is up to eight times as large, so it is read in smaller pieces.
+        pieces = _line_pieces(stream, chunk // 16, skip_empty)
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder) / "shots"
+        for piece in pieces:
+            try:
+                if form == "b8" and not observables:
+                    rows = _plain_bytes(piece, detectors)
+                    shots = rows, rows[:, :0]
+                else:
+                    scratch.write_bytes(piece)
+                    shots = stim.read_shot_data_file(
+                        path=str(scratch),
+                        format=form,
+                        bit_packed=True,
+                        num_detectors=detectors,
+                        num_observables=observables,
+                        separate_observables=True,
+                    )
+            except (ValueError, RuntimeError, IndexError) as error:
+                raise InputError(
+                    f"Past shot {done:,}, the input is not in the format {form} for {detectors:,} "
+                    f"detectors: {first_line(error)} Is it from another circuit, or are its "
+                    "observables appended?"
+                ) from None
+            done += len(shots[0])
+            yield shots
+
+
+def write_shots(stream: BinaryIO, form: str, observables: int, rows: Bits) -> None:
+    """Write bit-packed rows of observables."""
+    if form == "b8":
+        stream.write(rows.tobytes())
+        return
+    if form == "ptb64" and len(rows) % 64:
+        raise InputError("The format ptb64 holds only multiples of 64 shots. Choose another.")
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder) / "shots"
+        stim.write_shot_data_file(
+            data=rows, path=str(scratch), format=form, num_observables=observables
+        )
+        stream.write(scratch.read_bytes())
+
+
+def _plain_bytes(piece: bytes, bits: int) -> Bits:
+    width = (bits + 7) // 8
+    if len(piece) % width:
+        raise ValueError(f"It ends within a shot of {width} bytes.")
+    return np.frombuffer(piece, np.uint8).reshape(-1, width)
+
+
+def _fixed_pieces(stream: BinaryIO, size: int) -> Iterator[bytes]:
+    if size == 0 and stream.read(1):
+        raise InputError("The model has no detectors, so its shots take no bytes in this format.")
+    piece = b""
+    while more := stream.read(size - len(piece)):
+        piece += more
+        if len(piece) == size:
+            yield piece
+            piece = b""
+    if piece:
+        yield piece
+
+
+def _run_length_pieces(stream: BinaryIO, bits: int, chunk: int) -> Iterator[bytes]:
+    """Each byte stands for so many 0s and then, unless it is 255, a 1. A last 1 ends a shot."""
+    pending, covered = bytearray(), 0
+    span = chunk * (bits + 1)
+    while block := stream.read(_READ_BYTES):
+        runs = np.frombuffer(block, np.uint8)
+        ends = covered + np.cumsum(runs.astype(np.int64) + (runs != 255))
+        cuts = np.searchsorted(ends, np.arange(span, ends[-1] + 1, span)) + 1
+        start = 0
+        for cut in cuts.tolist():
+            yield bytes(pending + block[start:cut])
+            pending, start = bytearray(), cut
+        pending += block[start:]
+        covered = int(ends[-1]) % span
+    if pending:
+        yield bytes(pending)
+
+
+def _line_pieces(stream: BinaryIO, chunk: int, skip_empty: bool) -> Iterator[bytes]:
+    lines: Iterator[str] = (line.strip() for line in _text_lines(stream))
+    if skip_empty:
+        lines = filter(None, lines)
+    while piece := list(islice(lines, chunk)):
+        yield "\n".join([*piece, ""]).encode()
+
+
+def _text_lines(stream: BinaryIO) -> Iterator[str]:
+    block = stream.read(_READ_BYTES)
+    decoder = codecs.getincrementaldecoder(text_encoding(block))(errors="replace")
+    newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
+    rest = ""
+    while block:
+        *lines, rest = (rest + newlines.decode(block)).split("\n")
+        yield from lines
+        block = stream.read(_READ_BYTES)
+    if rest := rest + newlines.decode(b"", final=True):
+        yield rest

@@ -1,0 +1,56 @@
+"""The plug-in for sinter."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import sinter
+import stim
+
+from qmitten._base.errors import check_seed
+from qmitten._base.matrices import Bits
+from qmitten.decoding._decoder import TelescopeDecoder
+from qmitten.decoding._presets import PRESETS, check_stages
+from qmitten.decoding._stages import Stage
+
+
+class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
+    """A telescope for `sinter.collect(custom_decoders=...)`. Each worker uses one thread.
+
+    sinter has no way to mark a shot as undecided, so such a shot is scored by its best guess.
+    """
+
+    def __init__(self, *, stages: str | Sequence[Stage] = "default", seed: int = 0) -> None:
+        self._stages, self._seed = check_stages(stages), check_seed(seed)
+
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
+        decoder = TelescopeDecoder.from_detector_error_model(
+            dem, stages=self._stages, seed=self._seed
+        )
+        return _Compiled(decoder)
+
+
+class _Compiled(sinter.CompiledDecoder):  # type: ignore[misc]
+    def __init__(self, decoder: TelescopeDecoder) -> None:
+        self._decoder = decoder
+
+    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bits) -> Bits:
+        batch = self._decoder.decode_batch(
+            bit_packed_detection_event_data, bit_packed=True, threads=1
+        )
+        return np.asarray(batch.observables, dtype=np.uint8)
+
+
+def sinter_decoders() -> dict[str, SinterDecoder]:
+    """The presets, for `sinter collect --custom_decoders_module_function qmitten:sinter_decoders`.
+
+    >>> list(sinter_decoders())
+    ['telescope-fast', 'telescope', 'telescope-accurate']
+    """
+    return {decoder_name(preset): SinterDecoder(stages=preset) for preset in PRESETS}
+
+
+def decoder_name(stages: str | Sequence[Stage]) -> str:
+    """The name of a telescope in statistics."""
+    if not isinstance(stages, str):
+        return "telescope-custom"
+    return "telescope" if stages == "default" else f"telescope-{stages}"

@@ -1,0 +1,133 @@
+"""Passing bit-packed shots down a list of stages."""
+
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qmitten import _native
+from qmitten._base.errors import check_seed
+from qmitten._base.matrices import Bits
+from qmitten.decoding._bases import split_into_sides
+from qmitten.decoding._error_model import ErrorModel
+from qmitten.decoding._graphs import build_graph, graph_kind, kernel_settings
+from qmitten.decoding._integer_program import ExactStage
+from qmitten.decoding._presets import choose_stages
+from qmitten.decoding._results import DecodedBatch, StageUse
+from qmitten.decoding._stages import IntegerProgram, MessagePassing, Stage, type_name
+
+Result = TypeVar("Result")
+
+_ACCEPTED = 2  # The kernel's Standing::kAccepted.
+
+
+@dataclass(frozen=True)
+class Crew:
+    """The threads that share a stage's work. Without a pool, the caller does it alone."""
+
+    stop: _native.StopFlag
+    pool: Executor | None = None
+    size: int = 1
+
+    def map(
+        self, work: Callable[[int], Result], items: Sequence[int]
+    ) -> list[tuple[Result, float]]:
+        """Each result, with the seconds that it took."""
+
+        def timed(item: int) -> tuple[Result, float]:
+            start = time.perf_counter()
+            return work(item), time.perf_counter() - start
+
+        return list(self.pool.map(timed, items) if self.pool else map(timed, items))
+
+
+@dataclass(frozen=True, eq=False)
+class _Work:
+    shots: Bits
+    predictions: Bits
+    standings: Bits
+    iterations: NDArray[np.int32]
+
+
+class Telescope:
+    """A model made ready for decoding. Any number of threads may use it at once."""
+
+    def __init__(self, model: ErrorModel, stages: str | Sequence[Stage], seed: int) -> None:
+        self.model, self.seed = model, check_seed(seed)
+        self.sides = split_into_sides(model)
+        self.stages = choose_stages(stages, self.sides)
+        kinds = [graph_kind(stage, self.sides) for stage in self.stages]
+        graphs = {kind: build_graph(kind, model, self.sides) for kind in set(kinds)}
+        self._graphs = [graphs[kind] for kind in kinds]
+        untouched = np.ones(model.num_detectors, np.bool_)
+        untouched[model.checks.indices] = False
+        self._untouched = np.packbits(untouched, bitorder="little")
+
+    def no_uses(self) -> tuple[StageUse, ...]:
+        return tuple(StageUse(f"{i}:{type_name(stage)}") for i, stage in enumerate(self.stages))
+
+    def decode(self, shots: Bits, crew: Crew) -> DecodedBatch:
+        """Decode bit-packed rows. The result means nothing if the crew was stopped."""
+        model, count = self.model, len(shots)
+        if model.certain_detectors.any():
+            shots = shots ^ model.certain_detectors
+        predictions = np.zeros((count, len(model.certain_observables)), np.uint8)
+        work = _Work(shots, predictions, np.zeros(count, np.uint8), np.zeros(count, np.int32))
+        accepted_by = np.full(count, -1, np.int8)
+
+        # No error explains a detector that no mechanism touches, so no stage need try.
+        watched = np.flatnonzero(self._untouched)
+        pending = np.flatnonzero(~(shots[:, watched] & self._untouched[watched]).any(axis=1))
+        uses = list(self.no_uses())
+        for position, stage in enumerate(self.stages):
+            seconds = latency = 0.0
+            if len(pending) and isinstance(stage, IntegerProgram):
+                seconds = latency = self._solve(stage, position, work, pending, crew)
+            elif len(pending) and not isinstance(stage, IntegerProgram):
+                seconds, latency = self._pass_messages(stage, position, work, pending, crew)
+            accepted = work.standings[pending] == _ACCEPTED
+            accepted_by[pending[accepted]] = position
+            name = uses[position].name
+            uses[position] = StageUse(name, len(pending), int(accepted.sum()), seconds, latency)
+            pending = pending[~accepted]
+        return DecodedBatch(predictions ^ model.certain_observables, accepted_by, tuple(uses))
+
+    def _pass_messages(
+        self,
+        stage: MessagePassing,
+        position: int,
+        work: _Work,
+        pending: NDArray[np.intp],
+        crew: Crew,
+    ) -> tuple[float, float]:
+        settings = kernel_settings(stage, _native.derive_seed(self.seed, position))
+        batch = _native.Batch(
+            work.shots, pending, work.predictions, work.standings, work.iterations
+        )
+        graph = self._graphs[position]
+        done = crew.map(lambda _: graph.decode(settings, batch, crew.stop), range(crew.size))
+        sweeps, seconds = sum(count for count, _ in done), sum(taken for _, taken in done)
+        return seconds, float(work.iterations[pending].sum()) * seconds / max(sweeps, 1)
+
+    def _solve(
+        self,
+        stage: IntegerProgram,
+        position: int,
+        work: _Work,
+        pending: NDArray[np.intp],
+        crew: Crew,
+    ) -> float:
+        seed = _native.derive_seed(self.seed, position)
+        exact = ExactStage(stage, self.model, self.sides, self._graphs[position], seed)
+
+        def solve(shot: int) -> None:
+            answer = None if crew.stop.is_set() else exact.solve(work.shots[shot], crew.stop)
+            if answer is not None and (answer.proved or not work.standings[shot]):
+                work.predictions[shot] = answer.observables
+                work.standings[shot] = _ACCEPTED if answer.proved else 1
+
+        return sum(seconds for _, seconds in crew.map(solve, pending.tolist()))

@@ -1,0 +1,164 @@
+"""Sampling and decoding shots until there are enough."""
+
+import hashlib
+import json
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import stim
+from numpy.typing import NDArray
+
+from qmitten import _native
+from qmitten._base.parallel import parallel_map
+from qmitten.decoding import DecodedBatch, ErrorSampler, Stage, StageUse, TelescopeDecoder
+from qmitten.decoding._decoder import chunk_size
+from qmitten.decoding._error_model import ErrorModel
+from qmitten.decoding._sinter import decoder_name
+from qmitten.decoding._stage_files import describe_stages
+from qmitten.decoding._telescope import Crew
+from qmitten.pipeline._results import Tally
+from qmitten.pipeline._stats_files import StatsLog
+
+# Raise this whenever the same settings come to give other shots or other answers, so that a
+# resumed run does not pool the old with the new.
+_REVISION = 1
+_FIRST_CHUNK = 64
+_CHUNK_SECONDS = 3.0
+
+
+class Task:
+    """One circuit, with the seeded stream of its shots and their decoder."""
+
+    def __init__(
+        self,
+        circuit: stim.Circuit,
+        metadata: dict[str, Any],
+        stages: str | Sequence[Stage],
+        seed: int,
+    ) -> None:
+        model = ErrorModel.from_circuit(circuit)
+        self.decoder, self.decoder_name = (
+            TelescopeDecoder(model, stages, seed),
+            decoder_name(stages),
+        )
+        digest = hashlib.sha256(f"{model.checks.shape} {model.num_observables}".encode())
+        for array in model.checks.indptr, model.checks.indices, model.observables:
+            digest.update(np.ascontiguousarray(array).data)
+        # In single precision, since the last bits of a probability differ between maths libraries.
+        digest.update(model.probabilities.astype(np.float32).data)
+        digest.update(model.certain_detectors.tobytes() + model.certain_observables.tobytes())
+        # Different circuits get independent shots, and different decoders get the same ones.
+        self.sampler = ErrorSampler(
+            model, _native.derive_seed(seed, int(digest.hexdigest()[:15], 16))
+        )
+        settings = {"revision": _REVISION, "stages": describe_stages(self.decoder.stages)}
+        self.metadata = metadata | {"seed": seed, "qmitten": settings}
+        digest.update(json.dumps([self.decoder_name, self.metadata], sort_keys=True).encode())
+        self.strong_id = digest.hexdigest()
+
+    def run(self, shots: range, stop: _native.StopFlag) -> "_Outcome":
+        start = time.perf_counter()
+        detectors, observables = self.sampler._sample(shots.start, len(shots), stop)
+        batch = self.decoder._telescope.decode(detectors, Crew(stop))
+        failed = batch.undecided | (batch.observables != observables).any(axis=1)
+        return _Outcome(shots, failed, batch, time.perf_counter() - start)
+
+
+@dataclass(frozen=True, eq=False)
+class _Outcome:
+    shots: range
+    failed: NDArray[np.bool_]
+    batch: DecodedBatch
+    seconds: float
+
+    def tally(self, count: int) -> Tally:
+        """Of the first `count` shots. The times are shared out in proportion."""
+        stage = self.batch.stage[:count]
+        uses: list[StageUse] = []
+        # Shots that no error could explain never enter the first stage.
+        reached = min(count, self.batch.stages[0].reached)
+        for position, use in enumerate(self.batch.stages):
+            accepted, share = int((stage == position).sum()), reached / max(1, use.reached)
+            times = use.seconds * share, use.latency_seconds * share
+            uses.append(StageUse(use.name, reached, accepted, *times))
+            reached -= accepted
+        seconds = self.seconds * count / max(1, len(self.shots))
+        return Tally(
+            count, int(self.failed[:count].sum()), int((stage < 0).sum()), seconds, tuple(uses)
+        )
+
+
+def collect(
+    tasks: Sequence[Task],
+    shots: int,
+    max_errors: int | None,
+    threads: int,
+    deadline: float,
+    log: StatsLog | None,
+    progress: Callable[[list[Tally]], None],
+) -> list[Tally]:
+    """Take shots from the tasks in turn, until `shots` or `max_errors` in all, or the deadline.
+
+    Turn t is shot t // len(tasks) of task t % len(tasks). The run stops at exactly the turn that
+    brings the last error, so the counts do not depend on how the turns were grouped into chunks.
+    """
+    count = len(tasks)
+    tallies = [Tally(stages=task.decoder._telescope.no_uses()) for task in tasks]
+    if log:
+        tallies = [t + log.earlier(task.strong_id) for t, task in zip(tallies, tasks, strict=True)]
+    resumed = [tally.shots for tally in tallies]
+    size = _FIRST_CHUNK
+
+    def errors_left() -> float:
+        return math.inf if max_errors is None else max_errors - sum(t.errors for t in tallies)
+
+    def shots_before(turn: int, task: int) -> int:
+        return max(resumed[task], (turn - task + count - 1) // count)
+
+    def chunks() -> Iterator[range]:
+        turn = min(done * count + task for task, done in enumerate(resumed))
+        while turn < shots and errors_left() > 0:
+            fair_share = max(size // 4, math.ceil((shots - turn) / threads))
+            turns = range(turn, min(shots, turn + min(size, fair_share)))
+            turn = turns.stop
+            yield turns
+
+    def run(turns: range, stop: _native.StopFlag) -> list[_Outcome]:
+        return [
+            task.run(range(shots_before(turns.start, i), shots_before(turns.stop, i)), stop)
+            for i, task in enumerate(tasks)
+        ]
+
+    progress(tallies)
+    with parallel_map(run, chunks(), threads, deadline=deadline) as results:
+        for outcomes in results:
+            failures = sorted(
+                (outcome.shots.start + shot) * count + i
+                for i, outcome in enumerate(outcomes)
+                for shot in np.flatnonzero(outcome.failed).tolist()
+            )
+            end = failures[int(errors_left()) - 1] + 1 if len(failures) >= errors_left() else shots
+            for i, (task, outcome) in enumerate(zip(tasks, outcomes, strict=True)):
+                kept = min(outcome.shots.stop, shots_before(end, i)) - outcome.shots.start
+                tally = outcome.tally(kept)
+                tallies[i] += tally
+                if log and kept:
+                    log.append(task.strong_id, task.decoder_name, task.metadata, tally)
+            progress(tallies)
+            if errors_left() <= 0:
+                break
+            size = _next_size(size, sum(tallies, Tally()), errors_left() / threads, deadline)
+            size = min(size, count * chunk_size(tasks[0].decoder))
+    return tallies
+
+
+def _next_size(size: int, total: Tally, errors_wanted: float, deadline: float) -> int:
+    """Large enough to fill the lanes, but not so large that much is lost when the run ends."""
+    seconds = min(_CHUNK_SECONDS, (deadline - time.monotonic()) / 2)
+    by_time = seconds * total.shots / max(total.seconds, 1e-9)
+    by_errors = max(errors_wanted, 2) * total.shots / max(total.errors, 1)
+    return max(_FIRST_CHUNK // 4, int(min(8 * size, by_time, by_errors)))

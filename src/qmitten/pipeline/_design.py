@@ -1,0 +1,142 @@
+"""The design run: every step for one code, into one folder."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from qmitten import __version__
+from qmitten._base.documents import check_format_version, read_document
+from qmitten._base.errors import InputError, check_integer, check_seed
+from qmitten._base.files import PathLike, make_folder, write_json, write_text
+from qmitten._base.parallel import deadline_after, thread_count
+from qmitten.circuits import Schedule, default_schedule, memory_circuit
+from qmitten.circuits._memory import check_error_rate, check_rounds
+from qmitten.codes import CssCode, load_code, save_code
+from qmitten.codes._css_code import describe_code, fingerprint
+from qmitten.decoding import Stage
+from qmitten.decoding._presets import check_stages
+from qmitten.decoding._stage_files import describe_stages
+from qmitten.distance import CodeDistance, catalog_distance, code_distance
+from qmitten.pipeline._results import SimulationResult
+from qmitten.pipeline._simulate import check_has_logical_qubits, simulate
+
+FORMAT_VERSION = 1
+DEFAULT_RATES = (0.002, 0.003, 0.004)
+DEFAULT_SHOTS = 40_000
+DEFAULT_MAX_ERRORS = 50
+
+
+@dataclass(frozen=True)
+class Design:
+    """A finished design run. `qmitten.report.report_design` draws it."""
+
+    folder: Path
+    code: CssCode
+    distance: CodeDistance
+    schedule: Schedule
+    results: tuple[SimulationResult, ...]
+    settings: dict[str, Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `design.json` holds."""
+        return {
+            "format_version": FORMAT_VERSION,
+            **describe_code(self.code),
+            "fingerprint": fingerprint(self.code),
+            "distance": self.distance.to_dict(),
+            "schedule": {"depth": self.schedule.depth},
+            "results": [result.to_dict() for result in self.results],
+            "settings": self.settings,
+            "versions": {"qmitten": __version__, "stim": metadata.version("stim")},
+        }
+
+
+def design(
+    code: CssCode | PathLike,
+    *,
+    out: PathLike,
+    p: float | Iterable[float] = DEFAULT_RATES,
+    shots: int = DEFAULT_SHOTS,
+    max_errors: int | None = DEFAULT_MAX_ERRORS,
+    rounds: int | None = None,
+    stages: str | Sequence[Stage] = "default",
+    seed: int = 0,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[CodeDistance | SimulationResult], None] | None = None,
+) -> Design:
+    """Bound a code's distance, write its memory circuits, and measure their logical error rates.
+
+    `out` receives `design.json`, `code/`, `circuits/` and `stats.csv`. Run again on the same
+    folder, the simulation resumes. The other arguments are as for `simulate`.
+    """
+    deadline = deadline_after(time_limit)
+    code = code if isinstance(code, CssCode) else load_code(code)
+    check_has_logical_qubits(code)
+    # The noisiest points finish first, and hand their unused time on to the others.
+    rates = sorted(set(map(check_error_rate, p if isinstance(p, Iterable) else [p])), reverse=True)
+    if not rates:
+        raise InputError("A design needs at least one physical error rate.")
+    stages, threads = check_stages(stages), thread_count(threads)
+    settings = {
+        "p": rates[::-1],
+        "shots": check_integer("The number of shots", shots, 0, 10**15),
+        "max_errors": None if max_errors is None else check_integer("max_errors", max_errors, 1),
+        "rounds": None if rounds is None else check_rounds(rounds),
+        "stages": stages if isinstance(stages, str) else describe_stages(stages),
+        "seed": check_seed(seed),
+    }
+    folder = Path(out)
+    _check_is_free_for(code, folder)
+
+    def time_left() -> float:
+        return max(0, deadline - time.monotonic())
+
+    save_code(code, folder / "code")
+    distance = code_distance(
+        code, seed=seed, threads=threads, time_limit=time_left() / 4, progress=progress
+    )
+    if recorded := catalog_distance(code):
+        distance = distance.narrowed_by(recorded)
+    settings["rounds"] = rounds = rounds or distance.upper or 1
+    schedule = default_schedule(code)
+    for rate in rates:
+        for basis in "XZ":
+            circuit = memory_circuit(code, basis=basis, rounds=rounds, p=rate, schedule=schedule)
+            write_text(folder / "circuits" / f"memory-{basis.lower()}-p{rate}.stim", f"{circuit}\n")
+
+    results = simulate(
+        code,
+        p=rates,
+        shots=shots,
+        max_errors=max_errors,
+        rounds=rounds,
+        schedule=schedule,
+        stages=stages,
+        out=folder / "stats.csv",
+        seed=seed,
+        threads=threads,
+        time_limit=time_left(),
+        progress=progress,
+    )
+    finished = Design(folder, code, distance, schedule, tuple(results[::-1]), settings)
+    write_json(folder / "design.json", finished.to_dict())
+    return finished
+
+
+def _check_is_free_for(code: CssCode, folder: Path) -> None:
+    make_folder(folder)
+    if (folder / "design.json").exists():
+        version = read_document(folder / "design.json").get("format_version")
+        if not isinstance(version, int):
+            raise InputError(f"{folder / 'design.json'} is not qmitten's. Choose another folder.")
+        check_format_version(version, FORMAT_VERSION)
+    if (folder / "code" / "code.json").exists():
+        earlier = load_code(folder / "code")
+        if fingerprint(earlier) != fingerprint(code):
+            raise InputError(
+                f"{folder} holds the design of another code, {earlier.name}. Choose another folder."
+            )

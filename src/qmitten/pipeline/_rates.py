@@ -1,0 +1,49 @@
+"""Error rates with their intervals."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+from scipy.special import betaincinv
+
+from qmitten._base.errors import check_integer, check_real
+
+
+@dataclass(frozen=True)
+class Rate:
+    """An estimated probability, and its interval. With no shots, `estimate` is None."""
+
+    estimate: float | None
+    low: float
+    high: float
+    confidence: float
+
+    @classmethod
+    def from_counts(cls, errors: int, shots: int, *, confidence: float = 0.95) -> Self:
+        """The two-sided interval of Clopper and Pearson (1934).
+
+        >>> print(Rate.from_counts(54, 28_000_000))
+        1.9e-06 [1.4e-06, 2.5e-06]
+        """
+        check_integer(
+            "The number of errors", errors, 0, check_integer("The number of shots", shots, 0)
+        )
+        tail = (1 - check_real("The confidence", confidence, 0, 1)) / 2
+        low = betaincinv(errors, shots - errors + 1, tail) if errors else 0
+        high = betaincinv(errors + 1, shots - errors, 1 - tail) if errors < shots else 1
+        return cls(errors / shots if shots else None, float(low), float(high), confidence)
+
+    def per_round(self, rounds: int) -> Self:
+        """The rate r at which a block fails in each round, from 1 − (1 − r)^rounds = this rate."""
+        check_integer("The number of rounds", rounds, 1)
+
+        def spread(rate: float) -> float:
+            return abs(math.expm1(math.log1p(-rate) / rounds)) if rate < 1 else 1.0
+
+        estimate = None if self.estimate is None else spread(self.estimate)
+        return type(self)(estimate, spread(self.low), spread(self.high), self.confidence)
+
+    def __str__(self) -> str:
+        if not self.estimate:
+            return f"< {self.high:.1e}"
+        return f"{self.estimate:.1e} [{self.low:.1e}, {self.high:.1e}]"

@@ -1,0 +1,79 @@
+"""What a simulation returns."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from qmitten.decoding import RealtimeLoad, StageUse
+from qmitten.decoding._results import add_uses
+from qmitten.pipeline._rates import Rate
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Counts of shots.
+
+    Attributes:
+        errors: Shots with a wrong observable, and all the undecided ones.
+        seconds: For sampling and decoding, added up over the threads.
+    """
+
+    shots: int = 0
+    errors: int = 0
+    undecided: int = 0
+    seconds: float = 0.0
+    stages: tuple[StageUse, ...] = ()
+
+    @property
+    def rate_per_shot(self) -> Rate:
+        return Rate.from_counts(self.errors, self.shots)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(
+            self.shots + other.shots,
+            self.errors + other.errors,
+            self.undecided + other.undecided,
+            self.seconds + other.seconds,
+            add_uses(self.stages, other.stages),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        stages = [asdict(use) for use in self.stages]
+        return asdict(self) | {"stages": stages, "rate_per_shot": asdict(self.rate_per_shot)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulationResult(Tally):
+    """The counts for one circuit, or for one code at one physical error rate.
+
+    Attributes:
+        p: None for a circuit, which has its own noise.
+        rounds: None for a circuit, unless they were given.
+        bases: For a code, the counts in each memory basis. They add up to the totals.
+        complete: False if the time limit cut the run short.
+        has_basis_split: Whether the decoder found two bases, or had to use the plain model.
+        realtime: The real-time analysis, if a cycle time was given.
+    """
+
+    name: str
+    decoder: str
+    p: float | None = None
+    rounds: int | None = None
+    bases: dict[str, Tally] = field(default_factory=dict)
+    complete: bool = True
+    has_basis_split: bool | None = None
+    realtime: RealtimeLoad | None = None
+
+    @property
+    def rate_per_round(self) -> Rate | None:
+        return None if self.rounds is None else self.rate_per_shot.per_round(self.rounds)
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = {"name": self.name, "p": self.p, "rounds": self.rounds} | super().to_dict()
+        fields["bases"] = {basis: tally.to_dict() for basis, tally in self.bases.items()}
+        fields["rate_per_round"] = self.rate_per_round and asdict(self.rate_per_round)
+        if load := self.realtime:
+            fields["realtime"] = asdict(load) | {
+                "fpga_latency": load.fpga_latency,
+                "cpu_latency": load.cpu_latency,
+            }
+        return fields
