@@ -125,8 +125,7 @@ class Run {
     const auto ln2 = static_cast<int16_t>(std::lround(std::numbers::ln2 * graph_.unit));
     control_.soft = false;
     for_each_lane(active_, [&](int lane) {
-      const bool soft = (chains_[lane].leg == 0 || settings_.restart) &&
-                        chains_[lane].iteration < settings_.sum_product_iterations;
+      const bool soft = chains_[lane].iteration < settings_.sum_product_iterations;
       control_.softness.lane[lane] = soft ? ln2 : 0;
       control_.soft |= soft;
     });

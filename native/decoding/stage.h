@@ -28,7 +28,7 @@ struct StageSettings {
   int chains = 1;  // A power of two.
   int legs = 1;
   int first_iterations = 10, iterations = 10;  // The limits of the first leg, and of the others.
-  int sum_product_iterations = 0;              // Whenever a leg starts from the priors.
+  int sum_product_iterations = 0;              // At the start of each leg.
   double scale = 1;
   double first_memory = 0;
   double memory_low = 0, memory_high = 0;
