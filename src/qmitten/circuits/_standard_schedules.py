@@ -62,7 +62,7 @@ def blockwise_schedule(code: CssCode) -> Schedule:
 def _section(
     base: RingMatrix, meets: NDArray[np.int16], checks: NDArray[np.intp], qubits: NDArray[np.intp]
 ) -> list[Layer]:
-    """Layers in which each term (i, j, g) joins the blocks `checks[i]` to the blocks `qubits[j]`."""
+    """Layers in which each term (i, j, g) joins the blocks `checks[i]` to `qubits[j]`."""
     terms = base.terms.tolist()
     layers = []
     for colour in _colour_classes([(i, j) for i, j, _ in terms]):

@@ -78,15 +78,6 @@ class CodeDistance(Bracket):
         lighter = x.witness if x.witness.weight <= z.witness.weight else z.witness
         return cls(min(x.lower, z.lower), lighter, x, z)
 
-    def narrowed_by(self, other: "CodeDistance") -> Self:
-        """The best of two brackets of one code."""
-
-        def best(a: Bracket, b: Bracket) -> Bracket:
-            lighter = min(a, b, key=lambda bracket: bracket.upper or 0)
-            return Bracket(max(a.lower or 0, b.lower or 0) or None, lighter.witness)
-
-        return self.from_sides(best(self.x, other.x), best(self.z, other.z))
-
     def to_dict(self) -> dict[str, Any]:
         fields = super().to_dict() | {"x": self.x.to_dict(), "z": self.z.to_dict()}
         if self.witness is None:

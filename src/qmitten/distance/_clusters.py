@@ -9,7 +9,8 @@ from qmitten import _native
 from qmitten._base.matrices import SparseRows, packed_columns
 from qmitten._base.parallel import parallel_map
 
-_TASKS = 256
+_MOST_TASKS = 256
+_NODES_PER_TASK = 20_000
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Exhausted:
 
 
 class Clusters:
+    """Searches the connected sets of columns that could be a lightest logical."""
+
     def __init__(self, checks: SparseRows, logicals: SparseRows) -> None:
         by_column = checks.tocsc()
         arrays = by_column.indptr, by_column.indices, checks.indptr, checks.indices
@@ -28,8 +31,13 @@ class Clusters:
         self._signatures = packed_columns(logicals)
         self._width = checks.shape[1]
 
-    def search(self, weight: int, threads: int, deadline: float) -> Exhausted | None:
-        """Find a logical of at most `weight`, or show that none exists. None if time runs out."""
+    def search(
+        self, weight: int, expected_nodes: float, threads: int, deadline: float
+    ) -> Exhausted | None:
+        """Find a logical of at most `weight`, or show that none exists. None if time runs out.
+
+        `expected_nodes` sets only how finely the work is shared out.
+        """
 
         def grow(starts: tuple[int, int], stop: _native.StopFlag) -> Exhausted:
             start, checks, check_start, columns = self._graph
@@ -39,7 +47,8 @@ class Clusters:
             return Exhausted(found.tolist(), nodes)
 
         # Later starts have fewer columns to choose from, so they are taken in larger groups.
-        cuts = np.unique(np.rint(np.linspace(0, 1, _TASKS) ** 2 * self._width).astype(int)).tolist()
+        marks = np.linspace(0, 1, 2 + int(min(expected_nodes / _NODES_PER_TASK, _MOST_TASKS))) ** 2
+        cuts = np.unique(np.rint(marks * self._width).astype(int)).tolist()
         nodes, finished = 0, 0
         with parallel_map(grow, itertools.pairwise(cuts), threads, deadline=deadline) as results:
             for result in results:

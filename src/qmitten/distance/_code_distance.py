@@ -1,8 +1,10 @@
 """The distance of a CSS code, closed in on from both ends."""
 
+import math
 import time
 from collections.abc import Callable, Generator
 from contextlib import closing, suppress
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -20,7 +22,7 @@ from qmitten.distance._information_sets import InformationSets
 
 # The default effort is counted in work, not in seconds, so that results repeat on any machine.
 _WALKS = 24
-_PROOF_NODES = 4_000_000
+_PROOF_NODES = 5_000_000
 
 
 def code_distance(
@@ -36,8 +38,9 @@ def code_distance(
     """Bracket the distance of `code`, with a few seconds of work by default.
 
     Args:
-        exact: Go on until the bounds meet, for both types of logical.
-        stop_at: Stop as soon as a logical of at most this weight is found.
+        exact: Go on until the bounds meet. The bracket of the heavier type may stay open.
+        stop_at: Stop as soon as a logical of at most this weight is found. With a time limit, go
+            on looking for one until then, unless it is proved that there is none.
         time_limit: In seconds. The bracket so far is returned.
         progress: Called with each narrower bracket.
 
@@ -54,14 +57,24 @@ def code_distance(
     def bracket() -> CodeDistance:
         return CodeDistance.from_sides(*(Bracket(side.lower, side.witness) for side in sides))
 
+    def lightest() -> int:
+        return min(side.witness.weight for side in sides)
+
+    def steps(side: _Side) -> Generator[None]:
+        yield from side.narrow()
+        while exact and side.lower < lightest():
+            yield from side.persist()
+        while budget[2] < math.inf and side.lower <= enough:
+            side.walk(_WALKS)
+            yield
+
     # The sides take turns, so that a time limit leaves both equally far along.
-    with closing(sides[0].narrow(exact)) as x, closing(sides[1].narrow(exact)) as z:
+    with closing(steps(sides[0])) as x, closing(steps(sides[1])) as z:
         turns, reported = [x, z], None
         while True:
             if progress and bracket() != reported:
                 progress(reported := bracket())
-            light_enough = min(side.witness.weight for side in sides) <= enough
-            if not turns or light_enough or time.monotonic() >= budget[2]:
+            if not turns or lightest() <= enough or time.monotonic() >= budget[2]:
                 return bracket()
             turn = turns.pop(0)
             with suppress(StopIteration):
@@ -80,11 +93,15 @@ class _Side:
         own, self.checks, self.partners = (
             (code.lx, code.hz, code.lz) if kind == "X" else (code.lz, code.hx, code.lx)
         )
+        self.clusters = Clusters(self.checks, self.partners)
         self.lower = 1
+        # The nodes of the last exhaustive search, those expected of the next, and all so far.
+        self.nodes, self.expected, self.spent = code.n, float(code.n), 0
         self.witness = self._checked(own[[int(np.argmin(row_weights(own)))]].indices.tolist())
 
-    def narrow(self, exact: bool) -> Generator[None]:
-        """Narrow the bracket, pausing after each step."""
+    def narrow(self) -> Generator[None]:
+        """Spend the default effort, pausing after each step."""
+        yield from self._prove_within(_PROOF_NODES // 100)
         if isinstance(self.code, LiftedProductCode):
             # A light codeword of a classical base code is often a lightest logical, and is far
             # easier to find among the few qubits of one copy of that code.
@@ -92,23 +109,44 @@ class _Side:
                 parts = (modulo_two(m[:, qubits]) for m in (self.checks, self.partners))
                 self._walk(InformationSets(*parts), _WALKS // 4, qubits)
                 yield
-        clusters = Clusters(self.checks, self.partners)
-        nodes, growth, searched = 1, 1.0, False
-        while self.lower < self.witness.weight:
-            expected = nodes * growth
-            # Small codes are settled by the proof before a longer search is worth starting.
-            if not searched and expected > _PROOF_NODES / 10:
-                searched = True
-                self._walk(InformationSets(self.checks, self.partners), _WALKS)
-            elif expected > _PROOF_NODES and not exact:
-                return
-            elif result := clusters.search(self.lower, self.threads, self.deadline):
-                if result.logical:
-                    self.witness = self._checked(result.logical)
-                else:
-                    self.lower += 1
-                nodes, growth = result.nodes, result.nodes / max(nodes, self.code.n)
+        # Small codes are settled by the proof before a longer search is worth starting.
+        yield from self._prove_within(_PROOF_NODES // 10)
+        if self.lower < self.witness.weight:
+            self.walk(_WALKS)
             yield
+        yield from self._prove_within(_PROOF_NODES)
+
+    def persist(self) -> Generator[None]:
+        """Rule out one more weight, after a search that takes a small share of the same time."""
+        self.walk(int(min(_WALKS * self.expected / _PROOF_NODES / 8, 100 * _WALKS)))
+        yield
+        if self.lower < self.witness.weight:
+            self._prove()
+            yield
+
+    def walk(self, effort: int) -> None:
+        self._walk(self._sets, effort)
+
+    @cached_property
+    def _sets(self) -> InformationSets:
+        return InformationSets(self.checks, self.partners)
+
+    def _prove_within(self, nodes: int) -> Generator[None]:
+        while self.lower < self.witness.weight and self.spent + self.expected <= nodes:
+            self._prove()
+            yield
+
+    def _prove(self) -> None:
+        """Find a logical of weight `lower`, or raise `lower`."""
+        result = self.clusters.search(self.lower, self.expected, self.threads, self.deadline)
+        if result is None:
+            return
+        if result.logical:
+            self.witness = self._checked(result.logical)
+        else:
+            self.lower += 1
+        self.nodes, self.expected = result.nodes, result.nodes**2 / self.nodes
+        self.spent += result.nodes
 
     def _walk(
         self, sets: InformationSets, effort: int, qubits: NDArray[np.intp] | None = None

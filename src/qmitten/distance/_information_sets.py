@@ -12,6 +12,7 @@ from qmitten.algebra._gf2 import row_reduce
 
 # A walk is this many word operations long, or about a fiftieth of a second.
 _WORK_PER_WALK = 2**23
+_MOST_WORK_PER_WALK = 2**27
 
 
 class InformationSets:
@@ -31,9 +32,9 @@ class InformationSets:
             bits[64 * self._check_words :][: logicals.shape[0]] = column[checks.shape[0] :]
             self._columns[place] = np.packbits(bits, bitorder="little").view(np.uint64)
         # A walk must be long enough to forget where it started, but small codes need no more.
-        self._steps = min(
-            max(_WORK_PER_WALK // max(1, self._columns.size), reduced.rank), 50 * checks.shape[1]
-        )
+        step = max(1, self._columns.size)
+        wanted = max(_WORK_PER_WALK // step, reduced.rank)
+        self._steps = min(wanted, 50 * checks.shape[1], _MOST_WORK_PER_WALK // step + 1)
         self.cost = max(1, self._steps * self._columns.size // _WORK_PER_WALK)
 
     def improvements(
