@@ -2,12 +2,14 @@
 
 import os
 import sys
-from typing import Annotated
+from contextlib import suppress
+from typing import Annotated, NoReturn
 
 import typer
 
 from qmitten import InputError, __version__
 from qmitten.cli import _code_commands, _decode_command, _run_commands
+from qmitten.cli._output import note
 
 app = typer.Typer(
     add_completion=False,
@@ -66,10 +68,23 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(args=arguments, prog_name="qmitten")
+        try:
+            app(args=arguments, prog_name="qmitten")
+        finally:
+            sys.stdout.flush()
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2)
+        _fail(str(error))
     except MemoryError:
-        print("Error: There is not enough memory. Try fewer threads or rounds.", file=sys.stderr)
-        sys.exit(2)
+        _fail("There is not enough memory. Try fewer threads or rounds.")
+    except OSError as error:
+        # Python flushes stdout once more on the way out, and would report the same fault again.
+        with suppress(OSError):
+            sys.stdout.close()
+        if isinstance(error, BrokenPipeError):
+            sys.exit(1)
+        _fail(f"Cannot use {error.filename or 'a standard stream'}: {error.strerror or error}.")
+
+
+def _fail(message: str) -> NoReturn:
+    note(f"Error: {message}")
+    sys.exit(2)

@@ -7,6 +7,7 @@ import typer
 from typer import Option
 
 from qmitten.cli import _options as o
+from qmitten.cli._interrupts import INTERRUPTED
 from qmitten.cli._output import note, print_json, print_table, progress_bar
 
 if TYPE_CHECKING:
@@ -93,8 +94,8 @@ def distance(
     threads: o.Threads = None,
     time_limit: o.TimeLimit = None,
 ) -> None:
-    """Bracket a code's distance between a proof and a checked witness."""
-    from qmitten.distance import code_distance
+    """Bound a code's distance, by proof and by witness."""
+    from qmitten.distance import catalog_distance, code_distance
 
     built = o.code_from(source, hx, hz)
     seen: list[CodeDistance] = []
@@ -130,9 +131,11 @@ def distance(
             qubits = " ".join(map(str, result.witness.qubits))
             rows += [("X logicals", result.x), ("Z logicals", result.z)]
             rows.append(("witness", f"{result.witness.type} on qubits {qubits}"))
+        if not result.exact and (recorded := catalog_distance(built)):
+            rows.append(("in the catalog", f"{recorded}, from a longer run"))
         print_table(rows)
     if interrupted:
-        raise typer.Exit(130)
+        raise typer.Exit(INTERRUPTED)
     stopped = stop_at is not None and (result.upper or 0) <= stop_at
     if exact and result.witness and not (result.exact or stopped):
         note("The time limit came before the bounds met.")
@@ -140,14 +143,16 @@ def distance(
 
 
 def circuit(
-    p: Annotated[float, Option("--p", help="The physical error rate, from 0 to 0.5.")],
+    p: Annotated[float, Option("--p", metavar="P", help="The physical error rate, from 0 to 0.5.")],
     source: o.Code = None,
     hx: o.Hx = None,
     hz: o.Hz = None,
-    basis: Annotated[str, Option(metavar="X|Z", help="Of the memory.")] = "Z",
+    basis: Annotated[str, Option(metavar="X|Z", help="The memory basis.")] = "Z",
     rounds: o.Rounds = None,
     schedule: o.ScheduleName = None,
-    out: Annotated[Path | None, Option(metavar="F.stim", help="By default, stdout.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="F.stim", help="The circuit. By default, stdout.")
+    ] = None,
     json: o.Json = False,
     seed: o.Seed = 0,
     threads: o.Threads = None,
@@ -159,6 +164,8 @@ def circuit(
     from qmitten.circuits._memory import check_basis, check_error_rate
 
     basis, p = check_basis(basis), check_error_rate(p)
+    out = o.file_or_stream(out)
+    o.check_not_replaced([out], [source, hx, hz])
     with progress_bar("Writing the circuit"):
         built = o.code_from(source, hx, hz)
         order = o.schedule_from(schedule, built)

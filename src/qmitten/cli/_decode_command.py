@@ -10,18 +10,29 @@ from typer import Option
 
 from qmitten._base.errors import InputError
 from qmitten.cli import _options as o
+from qmitten.cli._interrupts import abrupt_interrupts
 from qmitten.cli._output import note, print_json, progress_bar
 
 _FORMATS = "01, b8, r8, ptb64, hits or dets."
 
 
 def decode(
-    dem: Annotated[Path | None, Option(help="The detector error model.")] = None,
-    circuit: Annotated[Path | None, Option(help="A Stim circuit, in place of --dem.")] = None,
-    source: Annotated[Path | None, Option("--in", help="The shots. By default, stdin.")] = None,
-    in_format: Annotated[str, Option("--in-format", "--in_format", help=_FORMATS)] = "01",
-    out: Annotated[Path | None, Option(help="The predictions. By default, stdout.")] = None,
-    out_format: Annotated[str, Option("--out-format", "--out_format", help=_FORMATS)] = "01",
+    dem: Annotated[Path | None, Option(metavar="FILE", help="The detector error model.")] = None,
+    circuit: Annotated[
+        Path | None, Option(metavar="FILE", help="A Stim circuit, in place of --dem.")
+    ] = None,
+    source: Annotated[
+        Path | None, Option("--in", metavar="FILE", help="The shots. By default, stdin.")
+    ] = None,
+    in_format: Annotated[
+        str, Option("--in-format", "--in_format", metavar="FMT", help=_FORMATS)
+    ] = "01",
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="The predictions. By default, stdout.")
+    ] = None,
+    out_format: Annotated[
+        str, Option("--out-format", "--out_format", metavar="FMT", help=_FORMATS)
+    ] = "01",
     appended_observables: Annotated[
         bool,
         Option(
@@ -30,32 +41,40 @@ def decode(
             help="Each shot ends with its true observables, which serve only to count errors.",
         ),
     ] = False,
-    undecided_out: Annotated[Path | None, Option(help="List the undecided shots here.")] = None,
+    undecided_out: Annotated[
+        Path | None, Option(metavar="FILE", help="List the undecided shots here.")
+    ] = None,
     stages: o.Stages = "default",
     json: o.Json = False,
     seed: o.Seed = 0,
     threads: o.Threads = None,
     time_limit: o.TimeLimit = None,
 ) -> None:
-    """Predict the observables of shots, for any Stim circuit or error model."""
+    """Predict the observables of shots, from any Stim model."""
     from qmitten._base.stim_files import read_circuit, read_error_model
     from qmitten.decoding import TelescopeDecoder, decode_file
 
-    source, out = (None if str(path) == "-" else path for path in (source, out))
+    source, out = o.file_or_stream(source), o.file_or_stream(out)
     if json and out is None:
         raise InputError("With --json, stdout holds only the summary. Give --out FILE.")
-    if out and any(out.resolve() == model.resolve() for model in (dem, circuit) if model):
-        raise InputError(f"--out would replace the model {out}. Choose another file.")
+    if (dem is None) == (circuit is None):
+        raise InputError("Give the model as either --dem FILE or --circuit FILE.")
+    if source is None and sys.stdin.isatty():
+        raise InputError("Give the shots as --in FILE, or pipe them in.")
+    o.check_not_replaced([out, undecided_out], [dem, circuit, stages])
     chosen = o.stages_from(stages)
-    with progress_bar("Setting up the decoder") as update:
-        if dem is not None and circuit is None:
-            decoder = TelescopeDecoder.from_detector_error_model(
-                read_error_model(dem), stages=chosen, seed=seed
-            )
-        elif circuit is not None and dem is None:
-            decoder = TelescopeDecoder.from_circuit(read_circuit(circuit), stages=chosen, seed=seed)
-        else:
-            raise InputError("Give the model as either --dem FILE or --circuit FILE.")
+    # A bar would be drawn over predictions that go to the same terminal.
+    with progress_bar("Setting up the decoder", bar=bool(out) or not sys.stdout.isatty()) as update:
+        with abrupt_interrupts():
+            if dem is not None:
+                decoder = TelescopeDecoder.from_detector_error_model(
+                    read_error_model(dem), stages=chosen, seed=seed
+                )
+            elif circuit is not None:
+                decoder = TelescopeDecoder.from_circuit(
+                    read_circuit(circuit), stages=chosen, seed=seed
+                )
+        update("Decoding")
         result = decode_file(
             decoder,
             source or sys.stdin.buffer,

@@ -1,9 +1,12 @@
 """The options that commands share, and turning them into values."""
 
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from qmitten._base.errors import InputError, check_integer, check_real, check_seed
 
@@ -15,12 +18,12 @@ if TYPE_CHECKING:
 
 def parse_count(text: str | int) -> int:
     """A whole number, which may be written as 1e6 or 1_000_000."""
-    try:
+    with suppress(ValueError):
         return int(text)
-    except ValueError:
-        if not float(text).is_integer():
-            raise
-        return int(float(text))
+    with suppress(ValueError):
+        if float(text).is_integer():
+            return int(float(text))
+    raise BadParameter(f"{text!r} is not a whole number. Write it like 20000 or 2e4.")
 
 
 def _checked_threads(value: int | None) -> int | None:
@@ -35,26 +38,53 @@ Code = Annotated[
     str | None,
     Argument(metavar="CODE", help="A catalog name, a .toml or .json file, or a code folder."),
 ]
-Hx = Annotated[Path | None, Option("--hx", help="The X checks, in place of CODE.")]
-Hz = Annotated[Path | None, Option("--hz", help="The Z checks, in place of CODE.")]
+Hx = Annotated[Path | None, Option("--hx", metavar="FILE", help="The X checks, in place of CODE.")]
+Hz = Annotated[Path | None, Option("--hz", metavar="FILE", help="The Z checks, in place of CODE.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON value and nothing else.")]
-Seed = Annotated[int, Option(callback=check_seed, help="The same seed gives the same result.")]
-Threads = Annotated[int | None, Option(callback=_checked_threads, help="By default, all cores.")]
+Seed = Annotated[
+    int, Option(callback=check_seed, metavar="N", help="The same seed gives the same result.")
+]
+Threads = Annotated[
+    int | None,
+    Option(callback=_checked_threads, metavar="N", help="By default, one for each core."),
+]
 TimeLimit = Annotated[
     float | None,
     Option(callback=_checked_time_limit, metavar="SECONDS", help="Stop then, with what is found."),
 ]
-Rounds = Annotated[int | None, Option(help="Of syndrome extraction. By default, the distance.")]
+Rounds = Annotated[
+    int | None, Option(metavar="R", help="Syndrome rounds. By default, the distance's upper bound.")
+]
 ScheduleName = Annotated[
     str | None,
-    Option("--schedule", help="blockwise (the default for lifted products) or coloring."),
+    Option(
+        "--schedule",
+        metavar="NAME",
+        help="blockwise (the default for lifted products) or coloring.",
+    ),
 ]
 Stages = Annotated[
     str,
     Option(
-        "--stages", "--preset", help="The decoder: fast, default, accurate, or a file of stages."
+        "--stages",
+        "--preset",
+        metavar="NAME",
+        help="The decoder: fast, default, accurate, or a file of stages.",
     ),
 ]
+
+
+def file_or_stream(path: Path | None) -> Path | None:
+    """None, for the standard stream, if the path is `-`."""
+    return None if str(path) == "-" else path
+
+
+def check_not_replaced(outputs: Iterable[Path | None], inputs: Iterable[str | Path | None]) -> None:
+    """Refuse to write over a file that the command reads."""
+    for output, source in product(filter(None, outputs), filter(None, inputs)):
+        with suppress(OSError):
+            if output.is_file() and output.samefile(source):
+                raise InputError(f"Writing {output} would replace an input. Choose another file.")
 
 
 def code_from(source: str | None, hx: Path | None, hz: Path | None) -> "CssCode":

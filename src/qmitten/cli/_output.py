@@ -17,12 +17,17 @@ def print_json(value: Any) -> None:
 
 
 def note(text: str) -> None:
-    print(text, file=sys.stderr)
+    print(printable(text), file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Names come from files, and must neither break a line nor steer the terminal."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
 
 
 def print_table(rows: Iterable[Sequence[object]]) -> None:
     """Plain aligned columns, which no terminal width wraps and no markup changes."""
-    cells = [[str(cell) for cell in row] for row in rows]
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         print(
@@ -31,9 +36,9 @@ def print_table(rows: Iterable[Sequence[object]]) -> None:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Update]:
+def progress_bar(label: str, *, bar: bool = True) -> Iterator[Update]:
     """A bar on a terminal. Elsewhere, a line whenever ten seconds have passed."""
-    if not sys.stderr.isatty():
+    if not (bar and sys.stderr.isatty()):
         last = time.monotonic()
 
         def log(label: str, done: float = 0, total: float | None = None) -> None:
@@ -49,15 +54,15 @@ def progress_bar(label: str) -> Iterator[Update]:
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
     columns = BarColumn(24), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-    ) as bar:
-        task = bar.add_task(label, total=None)
+    console = Console(stderr=True)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as shown:
+        # A process that is ended on the spot could not bring the cursor back.
+        console.show_cursor()
+        task = shown.add_task(label, total=None)
 
         def update(label: str, done: float = 0, total: float | None = None) -> None:
             # Rich stops the clock of a task that reaches its total, and the next step reuses it.
-            bar.update(
-                task, description=label, completed=min(done, 0.999 * (total or 0)), total=total
-            )
+            completed = min(done, 0.999 * (total or 0))
+            shown.update(task, description=printable(label), completed=completed, total=total)
 
         yield update

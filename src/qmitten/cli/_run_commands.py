@@ -1,31 +1,31 @@
 """The commands that measure and show logical error rates."""
 
 import re
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from qmitten._base.errors import InputError
+from qmitten._base.errors import InputError, check_real
 from qmitten.cli import _options as o
-from qmitten.cli._output import Update, note, print_json, print_table, progress_bar
+from qmitten.cli._output import print_json, print_table
+from qmitten.cli._results_output import print_notes, print_results
+from qmitten.cli._watch import watching
 
-if TYPE_CHECKING:
-    from qmitten.decoding import RealtimeLoad
-    from qmitten.distance import CodeDistance
-    from qmitten.pipeline import SimulationResult
-
-Rates = Annotated[list[float] | None, Option("--p", help="A physical error rate. Repeat for more.")]
-Shots = Annotated[int, Option(parser=o.parse_count, metavar="N", help="For each result.")]
+Rates = Annotated[
+    list[float] | None,
+    Option("--p", metavar="P", help="A physical error rate, from 0 to 0.5. Repeat it for more."),
+]
 MaxErrors = Annotated[
     int | None,
-    Option(parser=o.parse_count, metavar="E", help="Stop each result at so many errors."),
+    Option(parser=o.parse_count, metavar="E", help="Stop each result early, at so many errors."),
 ]
 
 
 def simulate(
-    shots: Shots,
+    shots: Annotated[
+        int, Option(parser=o.parse_count, metavar="N", help="Shots for each result, such as 1e6.")
+    ],
     sources: Annotated[
         list[str] | None, Argument(metavar="CODE|F.stim...", help="Codes, or Stim circuits.")
     ] = None,
@@ -35,15 +35,17 @@ def simulate(
     max_errors: MaxErrors = None,
     rounds: o.Rounds = None,
     basis: Annotated[
-        str | None, Option(metavar="X|Z", help="By default, both in equal shares.")
+        str | None,
+        Option(metavar="X|Z", help="The memory basis. By default, both in equal shares."),
     ] = None,
     schedule: o.ScheduleName = None,
     stages: o.Stages = "default",
     cycle_ms: Annotated[
-        float | None, Option(help="Add the real-time analysis, for a syndrome cycle this long.")
+        float | None,
+        Option(metavar="MS", help="Add the real-time analysis, for a syndrome cycle this long."),
     ] = None,
     out: Annotated[
-        Path | None, Option(metavar="F.csv", help="sinter's CSV. A rerun resumes.")
+        Path | None, Option(metavar="F.csv", help="Append to sinter's CSV. A rerun resumes.")
     ] = None,
     json: o.Json = False,
     seed: o.Seed = 0,
@@ -61,7 +63,9 @@ def simulate(
         if len(inputs) != 1:
             raise InputError("A schedule belongs to one code. Simulate each code by itself.")
         order = o.schedule_from(schedule, o.code_from(sources[0] if sources else None, hx, hz))
-    with progress_bar("Setting up the decoder") as update:
+    if cycle_ms is not None:
+        check_real("--cycle-ms", cycle_ms, 1e-6, 1e6)
+    with watching(shots, max_errors, saved=out is not None, json=json) as watch:
         results = pipeline.simulate(
             inputs,
             shots=shots,
@@ -76,21 +80,29 @@ def simulate(
             seed=seed,
             threads=threads,
             time_limit=time_limit,
-            progress=lambda result: _show(update, result, shots, max_errors),
+            progress=watch,
         )
     if json:
         print_json({"results": [result.to_dict() for result in results]})
     else:
-        _print_results(results)
-    _finish(results)
+        print_results(results)
+    print_notes(results)
 
 
 def plot(
     files: Annotated[list[Path], Argument(metavar="F.csv...", help="Statistics in sinter's CSV.")],
     out: Annotated[Path, Option(metavar="F.png|svg|pdf", help="The picture.")],
-    x: Annotated[str, Option("--x", help="The metadata field on the horizontal axis.")] = "p",
-    per_shot: Annotated[bool, Option("--per-shot", help="Not the rate per round.")] = False,
-    title: Annotated[str | None, Option(help="Above the plot.")] = None,
+    x: Annotated[
+        str | None,
+        Option("--x", metavar="FIELD", help="The metadata on the horizontal axis. By default, p."),
+    ] = None,
+    per_shot: Annotated[
+        bool, Option("--per-shot", help="Plot the rate per shot, and not per round.")
+    ] = False,
+    by_basis: Annotated[
+        bool, Option("--by-basis", help="Give each memory basis a curve of its own.")
+    ] = False,
+    title: Annotated[str | None, Option(metavar="TEXT", help="A title above the plot.")] = None,
     json: o.Json = False,
     seed: o.Seed = 0,
     threads: o.Threads = None,
@@ -100,8 +112,9 @@ def plot(
     from qmitten.pipeline import read_stats
     from qmitten.report import plot_error_rates
 
+    o.check_not_replaced([out], files)
     stats = read_stats(*files)
-    plot_error_rates(stats, out, x=x, per_shot=per_shot, title=title)
+    plot_error_rates(stats, out, x=x, per_shot=per_shot, by_basis=by_basis, title=title)
     if json:
         totals = {"shots": sum(s.shots for s in stats), "errors": sum(s.errors for s in stats)}
         print_json({"out": str(out), "tasks": len(stats), **totals})
@@ -113,10 +126,12 @@ def design(
     source: o.Code = None,
     hx: o.Hx = None,
     hz: o.Hz = None,
-    out: Annotated[Path | None, Option(metavar="DIR", help="By default, NAME-design.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The design folder. By default, NAME-design.")
+    ] = None,
     p: Rates = None,
     shots: Annotated[
-        int | None, Option(parser=o.parse_count, metavar="N", help="At each p.")
+        int | None, Option(parser=o.parse_count, metavar="N", help="Shots at each p.")
     ] = None,
     max_errors: MaxErrors = None,
     rounds: o.Rounds = None,
@@ -126,19 +141,21 @@ def design(
     threads: o.Threads = None,
     time_limit: o.TimeLimit = None,
 ) -> None:
-    """From a code to a design folder: distance, circuits, error rates and a plot.
+    """Run every step for a code, into a design folder.
 
-    By default it takes up to 40,000 shots or 50 errors at each of p = 0.002, 0.003 and 0.004.
+    It bounds the distance, writes the memory circuits, measures their logical error rates and
+    plots them. By default it takes a first look: a few values of p, each until a set number of
+    shots or errors, which design.json records. With --shots, only --max-errors stops it earlier.
     """
     from qmitten import pipeline
     from qmitten.pipeline._design import DEFAULT_MAX_ERRORS, DEFAULT_RATES, DEFAULT_SHOTS
     from qmitten.report import report_design
 
     code = o.code_from(source, hx, hz)
-    folder = out or Path(re.sub(r"[^\w-]+", "-", code.name).strip("-")[:80] + "-design")
+    folder = out or Path((re.sub(r"\W+", "-", code.name).strip("-")[:60] or "code") + "-design")
     count = DEFAULT_SHOTS if shots is None else shots
-    errors = DEFAULT_MAX_ERRORS if max_errors is None else max_errors
-    with progress_bar("Bounding the distance") as update:
+    errors = DEFAULT_MAX_ERRORS if max_errors is None and shots is None else max_errors
+    with watching(count, errors, saved=True, json=json) as watch:
         done = pipeline.design(
             code,
             out=folder,
@@ -150,78 +167,14 @@ def design(
             seed=seed,
             threads=threads,
             time_limit=time_limit,
-            progress=lambda step: _show(update, step, count, errors),
+            progress=watch,
         )
-        report_design(done)
+    report_design(done)
     if json:
         print_json(done.to_dict())
     else:
         print_table([("code", f"{code.name} [[{code.n},{code.k}]]"), ("distance", done.distance)])
         print()
-        _print_results(done.results)
+        print_results(done.results)
         print(f"\nThe design is in {folder}")
-    _finish(done.results)
-
-
-def _show(
-    update: Update, step: "CodeDistance | SimulationResult", shots: int, errors: int | None
-) -> None:
-    from qmitten.pipeline import SimulationResult
-
-    if not isinstance(step, SimulationResult):
-        update(f"Distance: {step}", step.lower or 0, step.upper)
-        return
-    label = step.name if step.p is None else f"{step.name} at p = {step.p:g}"
-    share = max(step.shots / max(shots, 1), step.errors / errors if errors else 0)
-    update(f"{label}: {step.errors:,} errors in {step.shots:,} shots", share, 1)
-
-
-def _print_results(results: Sequence["SimulationResult"]) -> None:
-    heading = "name", "p", "rounds", "shots", "errors", "undecided", "rate a shot", "rate a round"
-    rows = [
-        (
-            r.name,
-            "-" if r.p is None else f"{r.p:g}",
-            r.rounds or "-",
-            f"{r.shots:,}",
-            f"{r.errors:,}",
-            f"{r.undecided:,}",
-            r.rate_per_shot,
-            r.rate_per_round or "-",
-        )
-        for r in results
-    ]
-    print_table([heading, *rows])
-    print("Intervals are 95% Clopper-Pearson. Undecided shots count as errors.")
-    for result in results:
-        if result.realtime:
-            _print_load(result, result.realtime)
-
-
-def _print_load(result: "SimulationResult", load: "RealtimeLoad") -> None:
-    def micros(seconds: float | None) -> str:
-        return "-" if seconds is None else f"{seconds * 1e6:,.1f} µs"
-
-    where = "" if result.p is None else f" at p = {result.p:g}"
-    print(f"\nReal-time load of {result.name}{where}, for a cycle of {micros(load.cycle_seconds)}")
-    heading = "stage", "share", "FPGA (model)", "utilisation", "this CPU (measured)", "utilisation"
-    rows = [
-        (
-            f.name,
-            f"{f.share:.1e}",
-            micros(f.seconds),
-            f"{f.utilisation:.1e}",
-            micros(c.seconds),
-            f"{c.utilisation:.1e}",
-        )
-        for f, c in zip(load.fpga, load.cpu, strict=True)
-    ]
-    mean = "mean latency", "", micros(load.fpga_latency), "", micros(load.cpu_latency), ""
-    print_table([heading, *rows, mean])
-
-
-def _finish(results: Sequence["SimulationResult"]) -> None:
-    for name in dict.fromkeys(r.name for r in results if r.has_basis_split is False and r.p != 0):
-        note(f"{name} has no X/Z split, so it was decoded as a plain model.")
-    if not all(result.complete for result in results):
-        note("The time limit came before all the shots were taken. The rates are of those taken.")
+    print_notes(done.results)

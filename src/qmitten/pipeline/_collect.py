@@ -21,7 +21,7 @@ from qmitten.decoding._sinter import decoder_name
 from qmitten.decoding._stage_files import describe_stages
 from qmitten.decoding._telescope import Crew
 from qmitten.pipeline._results import Tally
-from qmitten.pipeline._stats_files import StatsLog
+from qmitten.pipeline._stats_log import StatsLog
 
 # Raise this whenever the same settings come to give other shots or other answers, so that a
 # resumed run does not pool the old with the new.
@@ -41,22 +41,19 @@ class Task:
         seed: int,
     ) -> None:
         model = ErrorModel.from_circuit(circuit)
-        self.decoder, self.decoder_name = (
-            TelescopeDecoder(model, stages, seed),
-            decoder_name(stages),
-        )
+        self.decoder = TelescopeDecoder(model, stages, seed)
+        self.decoder_name = decoder_name(stages)
         digest = hashlib.sha256(f"{model.checks.shape} {model.num_observables}".encode())
         for array in model.checks.indptr, model.checks.indices, model.observables:
             digest.update(np.ascontiguousarray(array).data)
         # In single precision, since the last bits of a probability differ between maths libraries.
         digest.update(model.probabilities.astype(np.float32).data)
         digest.update(model.certain_detectors.tobytes() + model.certain_observables.tobytes())
+        fingerprint = digest.hexdigest()
         # Different circuits get independent shots, and different decoders get the same ones.
-        self.sampler = ErrorSampler(
-            model, _native.derive_seed(seed, int(digest.hexdigest()[:15], 16))
-        )
+        self.sampler = ErrorSampler(model, _native.derive_seed(seed, int(fingerprint[:15], 16)))
         settings = {"revision": _REVISION, "stages": describe_stages(self.decoder.stages)}
-        self.metadata = metadata | {"seed": seed, "qmitten": settings}
+        self.metadata = metadata | {"seed": seed, "model": fingerprint[:8], "qmitten": settings}
         digest.update(json.dumps([self.decoder_name, self.metadata], sort_keys=True).encode())
         self.strong_id = digest.hexdigest()
 
@@ -99,7 +96,7 @@ def collect(
     threads: int,
     deadline: float,
     log: StatsLog | None,
-    progress: Callable[[list[Tally]], None],
+    progress: Callable[[list[Tally]], object],
 ) -> list[Tally]:
     """Take shots from the tasks in turn, until `shots` or `max_errors` in all, or the deadline.
 

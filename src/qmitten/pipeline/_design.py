@@ -20,8 +20,9 @@ from qmitten.decoding import Stage
 from qmitten.decoding._presets import check_stages
 from qmitten.decoding._stage_files import describe_stages
 from qmitten.distance import CodeDistance, catalog_distance, code_distance
+from qmitten.pipeline._points import check_has_logical_qubits
 from qmitten.pipeline._results import SimulationResult
-from qmitten.pipeline._simulate import check_has_logical_qubits, simulate
+from qmitten.pipeline._simulate import simulate
 
 FORMAT_VERSION = 1
 DEFAULT_RATES = (0.002, 0.003, 0.004)
@@ -71,7 +72,8 @@ def design(
     """Bound a code's distance, write its memory circuits, and measure their logical error rates.
 
     `out` receives `design.json`, `code/`, `circuits/` and `stats.csv`. Run again on the same
-    folder, the simulation resumes. The other arguments are as for `simulate`.
+    folder, the simulation resumes. A catalog code gets its recorded distance. The other arguments
+    are as for `simulate`.
     """
     deadline = deadline_after(time_limit)
     code = code if isinstance(code, CssCode) else load_code(code)
@@ -96,11 +98,9 @@ def design(
         return max(0, deadline - time.monotonic())
 
     save_code(code, folder / "code")
-    distance = code_distance(
+    distance = catalog_distance(code) or code_distance(
         code, seed=seed, threads=threads, time_limit=time_left() / 4, progress=progress
     )
-    if recorded := catalog_distance(code):
-        distance = distance.narrowed_by(recorded)
     settings["rounds"] = rounds = rounds or distance.upper or 1
     schedule = default_schedule(code)
     for rate in rates:

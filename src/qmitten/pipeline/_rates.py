@@ -44,6 +44,8 @@ class Rate:
         return type(self)(estimate, spread(self.low), spread(self.high), self.confidence)
 
     def __str__(self) -> str:
-        if not self.estimate:
+        if self.estimate is None:
+            return "no shots"
+        if self.estimate == 0:
             return f"< {self.high:.1e}"
         return f"{self.estimate:.1e} [{self.low:.1e}, {self.high:.1e}]"

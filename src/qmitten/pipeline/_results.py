@@ -46,10 +46,10 @@ class SimulationResult(Tally):
     """The counts for one circuit, or for one code at one physical error rate.
 
     Attributes:
-        p: None for a circuit, which has its own noise.
-        rounds: None for a circuit, unless they were given.
+        p: For a circuit, which has its own noise, None unless its name states one.
+        rounds: For a circuit, None unless they were given or its name states them.
         bases: For a code, the counts in each memory basis. They add up to the totals.
-        complete: False if the time limit cut the run short.
+        complete: Whether the shots or the errors asked for have been reached.
         has_basis_split: Whether the decoder found two bases, or had to use the plain model.
         realtime: The real-time analysis, if a cycle time was given.
     """

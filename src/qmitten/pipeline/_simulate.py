@@ -1,11 +1,11 @@
 """Logical error rates by Monte Carlo."""
 
-import hashlib
+import math
 import os
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -15,28 +15,18 @@ from qmitten._base.errors import InputError, check_integer, check_real, check_se
 from qmitten._base.files import PathLike
 from qmitten._base.parallel import deadline_after, thread_count
 from qmitten._base.stim_files import read_circuit
-from qmitten.circuits import Schedule, default_rounds, default_schedule, memory_circuit
+from qmitten.circuits import Schedule, default_rounds
 from qmitten.circuits._memory import check_basis, check_error_rate, check_rounds
 from qmitten.codes import CssCode, load_code
-from qmitten.codes._css_code import fingerprint
 from qmitten.decoding import Stage, realtime_load
 from qmitten.decoding._presets import check_stages
+from qmitten.decoding._sinter import decoder_name
 from qmitten.pipeline._collect import Task, collect
+from qmitten.pipeline._points import Point, check_has_logical_qubits, circuit_point, memory_points
 from qmitten.pipeline._results import SimulationResult, Tally
-from qmitten.pipeline._stats_files import StatsLog
+from qmitten.pipeline._stats_log import StatsLog
 
 Source: TypeAlias = CssCode | stim.Circuit | PathLike
-
-
-@dataclass(frozen=True)
-class _Point:
-    """What gives one result. A user's circuit has the single basis ""."""
-
-    name: str
-    p: float | None
-    rounds: int | None
-    circuits: dict[str, stim.Circuit]
-    metadata: dict[str, Any]
 
 
 def simulate(
@@ -70,11 +60,12 @@ def simulate(
         out: A file for sinter's CSV. Shots that it already holds for the same circuits, decoder
             and seed count towards the totals, and the run goes on from there.
         time_limit: In seconds, shared between the results.
-        progress: Called with the result in hand, as it grows.
+        progress: Called with each result as it grows. The first call for a result, which comes
+            before its decoder is set up, is the one with no `stages`.
 
     >>> [result] = simulate("gross", p=0.001, rounds=2, shots=1000)
-    >>> result.shots, result.bases["X"].shots, result.errors
-    (1000, 500, 0)
+    >>> result.shots, result.bases["X"].shots, result.rate_per_shot.high < 0.01
+    (1000, 500, True)
     """
     deadline, workers = deadline_after(time_limit), thread_count(threads)
     shots = check_integer("The number of shots", shots, 0, 10**15)
@@ -82,7 +73,7 @@ def simulate(
     if max_errors is not None:
         check_integer("The number of errors to stop at", max_errors, 1)
     if cycle_seconds is not None:
-        check_real("The cycle time in seconds", cycle_seconds, 1e-12)
+        check_real("The cycle time in seconds", cycle_seconds, 1e-12, 1e6)
     rounds = None if rounds is None else check_rounds(rounds)
     rates = list(dict.fromkeys(map(check_error_rate, p if isinstance(p, Iterable) else [p])))
     bases = ["X", "Z"] if basis is None else [check_basis(basis)]
@@ -101,37 +92,46 @@ def simulate(
                 raise InputError(f"Give a physical error rate for {name}, such as --p 0.003.")
             limit = max(0, deadline - time.monotonic()) / 2
             length = rounds or default_rounds(item, seed=seed, threads=workers, time_limit=limit)
-            points += _memory_points(item, rates, bases, length, schedule)
+            points += memory_points(item, rates, bases, length, schedule)
         else:
-            metadata = {"circuit": name} | ({"rounds": rounds} if rounds else {})
-            points.append(_Point(name, None, rounds, {"": item}, metadata))
+            points.append(circuit_point(name, item, rounds))
 
-    def run(point: _Point, log: StatsLog | None, share: float) -> SimulationResult:
+    def run(point: Point, log: StatsLog | None, share: float) -> SimulationResult:
+        def report(tallies: list[Tally], split: bool | None = None) -> SimulationResult:
+            total = sum(tallies, Tally())
+            result = SimulationResult(
+                **vars(total),
+                name=point.name,
+                decoder=decoder_name(stages),
+                p=point.p,
+                rounds=point.rounds,
+                bases={b: tally for b, tally in zip(point.circuits, tallies, strict=True) if b},
+                complete=total.shots >= shots or total.errors >= (max_errors or math.inf),
+                has_basis_split=split,
+            )
+            if progress:
+                progress(result)
+            return result
+
+        result = report([Tally() for _ in point.circuits])
+        # With no time left, the slow set-up would serve only to look up earlier shots.
+        if time.monotonic() >= deadline and (log is None or log.is_empty):
+            return result
         tasks = [
             Task(circuit, point.metadata | ({"basis": key} if key else {}), stages, seed)
             for key, circuit in point.circuits.items()
         ]
-
-        def report(tallies: list[Tally]) -> None:
-            if progress:
-                progress(_result(point, tasks, tallies))
-
+        split = all(task.decoder.has_basis_split for task in tasks)
         until = time.monotonic() + (deadline - time.monotonic()) * share
-        tallies = collect(tasks, shots, max_errors, workers, until, log, report)
-        result = _result(point, tasks, tallies)
+        tallies = collect(tasks, shots, max_errors, workers, until, log, lambda t: report(t, split))
+        result = report(tallies, split)
         if cycle_seconds is not None and result.stages[0].reached:
             load = realtime_load(tasks[0].decoder, result.stages, cycle_seconds=cycle_seconds)
             result = replace(result, realtime=load)
-        enough_errors = max_errors is not None and result.errors >= max_errors
-        return replace(result, complete=result.shots >= shots or enough_errors)
+        return result
 
     with nullcontext() if out is None else StatsLog(out) as log:
         return [run(point, log, 1 / (len(points) - i)) for i, point in enumerate(points)]
-
-
-def check_has_logical_qubits(code: CssCode) -> None:
-    if code.k == 0:
-        raise InputError(f"{code.name} has no logical qubits, so it has no logical error rate.")
 
 
 def _load(source: Source) -> tuple[str, CssCode | stim.Circuit]:
@@ -142,31 +142,3 @@ def _load(source: Source) -> tuple[str, CssCode | stim.Circuit]:
     code = source if isinstance(source, CssCode) else load_code(source)
     check_has_logical_qubits(code)
     return code.name, code
-
-
-def _memory_points(
-    code: CssCode, rates: list[float], bases: Sequence[str], rounds: int, schedule: Schedule | None
-) -> list[_Point]:
-    schedule = schedule or default_schedule(code)
-    points = []
-    for p in rates:
-        circuits = {
-            b: memory_circuit(code, basis=b, rounds=rounds, p=p, schedule=schedule) for b in bases
-        }
-        order = hashlib.sha256(repr(schedule.layers).encode()).hexdigest()[:8]
-        metadata = {"code": code.name, "n": code.n, "k": code.k, "p": p, "rounds": rounds}
-        metadata |= {"checks": fingerprint(code)[:8], "schedule": order}
-        points.append(_Point(code.name, p, rounds, circuits, metadata))
-    return points
-
-
-def _result(point: _Point, tasks: list[Task], tallies: list[Tally]) -> SimulationResult:
-    return SimulationResult(
-        **vars(sum(tallies, Tally())),
-        name=point.name,
-        decoder=tasks[0].decoder_name,
-        p=point.p,
-        rounds=point.rounds,
-        bases={key: tally for key, tally in zip(point.circuits, tallies, strict=True) if key},
-        has_basis_split=all(task.decoder.has_basis_split for task in tasks),
-    )

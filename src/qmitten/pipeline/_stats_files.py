@@ -1,160 +1,55 @@
-"""Statistics in sinter's CSV format."""
+"""Reading statistics in sinter's CSV format."""
 
 import csv
-import fcntl
 import io
 import json
-import os
 import re
 from collections import Counter
 from pathlib import Path
-from types import TracebackType
-from typing import Any, Self
 
 import sinter
 
 from qmitten._base.errors import InputError, first_line
-from qmitten._base.files import PathLike, decode_text, file_errors, make_folder, read_text
-from qmitten.decoding import StageUse
-from qmitten.pipeline._results import Tally
+from qmitten._base.files import PathLike, read_text
 
-_COLUMNS = [name.strip() for name in sinter.CSV_HEADER.split(",")]
-_MICRO = 1e6
+COLUMNS = [name.strip() for name in sinter.CSV_HEADER.split(",")]
 
 
 def read_stats(*paths: PathLike) -> list[sinter.TaskStats]:
     """Read sinter's CSV files, adding up the rows that have the same `strong_id`.
 
     Unlike sinter's own reader, this takes the files as spreadsheets save them, and passes over a
-    last line that a crash cut short.
+    last line that a crash cut short. Runs of qmitten with one seed take the same shots, so where
+    two files hold the same task of qmitten's, only the longer run counts.
     """
     totals: dict[str, sinter.TaskStats] = {}
-    for path in paths:
-        for row in _parse(read_text(path), path):
-            earlier = totals.get(row.strong_id)
-            if earlier and (earlier.decoder, earlier.json_metadata) != (
-                row.decoder,
-                row.json_metadata,
-            ):
-                raise InputError(f"{path} gives the strong_id {row.strong_id} to unlike rows.")
-            totals[row.strong_id] = earlier + row if earlier else row
+    for path in {Path(path).absolute(): path for path in paths}.values():
+        runs: dict[str, sinter.TaskStats] = {}
+        for row in parse_stats(read_text(path), path):
+            runs[row.strong_id] = _sum(runs.get(row.strong_id), row, path)
+        for strong_id, run in runs.items():
+            earlier = totals.get(strong_id)
+            totals[strong_id] = _sum(earlier, run, path)
+            if earlier and isinstance(run.json_metadata, dict) and "qmitten" in run.json_metadata:
+                totals[strong_id] = max(earlier, run, key=lambda stats: stats.shots)
     return list(totals.values())
 
 
-class StatsLog:
-    """A CSV file that a run appends to, and that a later run resumes from."""
-
-    def __init__(self, path: PathLike) -> None:
-
-        self._path = Path(path)
-        make_folder(self._path.parent)
-        with file_errors("write", path):
-            if self._path.exists() and not self._path.is_file():
-                raise InputError(
-                    f"{path} is not a regular file, so a run could not resume from it."
-                )
-            self._file = self._path.open("a+b", buffering=0)
-        try:
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(f"Another run is writing {path}. Choose another file.") from None
-            except OSError:
-                pass  # Some network file systems have no locks.
-            self._earlier = self._recover()
-        except BaseException:
-            self._file.close()
-            raise
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        trace: TracebackType | None,
-    ) -> None:
-        self._file.close()
-
-    def earlier(self, strong_id: str) -> Tally:
-        """What the file holds for one task."""
-        return self._earlier.get(strong_id, Tally())
-
-    def append(self, strong_id: str, decoder: str, metadata: dict[str, Any], tally: Tally) -> None:
-        counts = Counter(undecided=tally.undecided)
-        for use in tally.stages:
-            counts[f"{use.name}:reached"] = use.reached
-            counts[f"{use.name}:accepted"] = use.accepted
-            counts[f"{use.name}:us"] = round(use.seconds * _MICRO)
-            counts[f"{use.name}:latency_us"] = round(use.latency_seconds * _MICRO)
-        row = sinter.TaskStats(
-            strong_id=strong_id,
-            decoder=decoder,
-            json_metadata=metadata,
-            shots=tally.shots,
-            errors=tally.errors,
-            seconds=tally.seconds,
-            custom_counts=+counts,
-        )
-        self._write(row.to_csv_line() + "\n")
-        self._earlier[strong_id] = self.earlier(strong_id) + tally
-
-    def _write(self, text: str) -> None:
-        with file_errors("write", self._path):
-            self._file.write(text.encode())
-            os.fsync(self._file.fileno())
-
-    def _recover(self) -> dict[str, Tally]:
-        """Read the file, and leave it ending on a whole line."""
-        self._file.seek(0)
-        data = self._file.read()
-        header = (sinter.CSV_HEADER + "\n").encode()
-        if header.startswith(data) or not data.strip():
-            self._file.truncate(0)
-            self._write(header.decode())
-            return {}
-        if [
-            name.strip() for name in data.partition(b"\n")[0].decode("latin-1").split(",")
-        ] != _COLUMNS:
-            raise InputError(
-                f"{self._path} exists, and is not a CSV file as sinter writes them. "
-                "Choose another file; this one is left as it is."
-            )
-        rows = _parse(decode_text(data), self._path)
-        end = data.rfind(b"\n") + 1
-        if end < len(data):
-            if end and len(_parse(decode_text(data[:end]), self._path)) == len(rows):
-                self._file.truncate(end)
-            else:
-                self._write("\n")
-        totals: dict[str, Tally] = {}
-        for row in rows:
-            totals[row.strong_id] = totals.get(row.strong_id, Tally()) + _tally(row)
-        return totals
+def _sum(
+    earlier: sinter.TaskStats | None, row: sinter.TaskStats, path: PathLike
+) -> sinter.TaskStats:
+    if earlier is None:
+        return row
+    if (earlier.decoder, earlier.json_metadata) != (row.decoder, row.json_metadata):
+        raise InputError(f"{path} gives the strong_id {row.strong_id} to unlike rows.")
+    return earlier + row
 
 
-def _tally(row: sinter.TaskStats) -> Tally:
-    counts = row.custom_counts
-    found = (re.fullmatch(r"((\d+):\w+):reached", key) for key in counts)
-    uses = tuple(
-        StageUse(
-            name,
-            counts[f"{name}:reached"],
-            counts[f"{name}:accepted"],
-            counts[f"{name}:us"] / _MICRO,
-            counts[f"{name}:latency_us"] / _MICRO,
-        )
-        for _, name in sorted((int(match[2]), match[1]) for match in found if match)
-    )
-    return Tally(row.shots, row.errors, counts["undecided"], row.seconds, uses)
-
-
-def _parse(text: str, path: PathLike) -> list[sinter.TaskStats]:
+def parse_stats(text: str, path: PathLike) -> list[sinter.TaskStats]:
     lines = text.split("\n")
     header = next((i for i, line in enumerate(lines) if "strong_id" in line.lower()), None)
     if header is None:
-        raise InputError(f"{path} lacks the header of sinter's CSV: {','.join(_COLUMNS)}.")
+        raise InputError(f"{path} lacks the header of sinter's CSV: {','.join(COLUMNS)}.")
     delimiter = max(",;\t|", key=lines[header].count)
     rows, names = [], []
     for number, line in enumerate(lines[header:], start=header + 1):

@@ -1,0 +1,73 @@
+"""Showing simulations: their progress, their tables and their notes."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from qmitten.cli._output import note, print_table
+
+if TYPE_CHECKING:
+    from qmitten.decoding import RealtimeLoad
+    from qmitten.pipeline import SimulationResult
+
+
+def title_of(result: "SimulationResult") -> str:
+    return f"{result.name} at p = {result.p:g}" if result.bases else result.name
+
+
+def print_results(results: Sequence["SimulationResult"]) -> None:
+    heading = (
+        "name",
+        "p",
+        "rounds",
+        "shots",
+        "errors",
+        "undecided",
+        "rate per shot",
+        "rate per round",
+    )
+    rows = [
+        (
+            r.name,
+            "-" if r.p is None else f"{r.p:g}",
+            r.rounds or "-",
+            f"{r.shots:,}",
+            f"{r.errors:,}",
+            f"{r.undecided:,}",
+            r.rate_per_shot,
+            r.rate_per_round or "-",
+        )
+        for r in results
+    ]
+    print_table([heading, *rows])
+    print("Intervals are 95% Clopper-Pearson. An error is a wrong observable or an undecided shot.")
+    for result in results:
+        if result.realtime:
+            _print_load(result, result.realtime)
+
+
+def _print_load(result: "SimulationResult", load: "RealtimeLoad") -> None:
+    def micros(seconds: float | None) -> str:
+        return "-" if seconds is None else f"{seconds * 1e6:,.1f} µs"
+
+    print(f"\nReal-time load of {title_of(result)}, for a cycle of {micros(load.cycle_seconds)}")
+    heading = "stage", "share", "FPGA (model)", "utilisation", "this CPU (measured)", "utilisation"
+    rows = [
+        (
+            f.name,
+            f"{f.share:.1e}",
+            micros(f.seconds),
+            f"{f.utilisation:.1e}",
+            micros(c.seconds),
+            f"{c.utilisation:.1e}",
+        )
+        for f, c in zip(load.fpga, load.cpu, strict=True)
+    ]
+    mean = "mean latency", "", micros(load.fpga_latency), "", micros(load.cpu_latency), ""
+    print_table([heading, *rows, mean])
+
+
+def print_notes(results: Sequence["SimulationResult"]) -> None:
+    for name in dict.fromkeys(r.name for r in results if r.has_basis_split is False and r.p != 0):
+        note(f"{name} has no X/Z split, so it was decoded as a plain model.")
+    if not all(result.complete for result in results):
+        note("The time limit came before all the shots were taken. The rates are of those taken.")

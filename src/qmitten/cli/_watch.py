@@ -1,0 +1,60 @@
+"""Following a simulation: its progress bar, and what is left to show after Ctrl-C."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
+
+import typer
+
+from qmitten.cli._interrupts import INTERRUPTED, abrupt_interrupts
+from qmitten.cli._output import Update, note, print_json, progress_bar
+from qmitten.cli._results_output import print_results, title_of
+
+if TYPE_CHECKING:
+    from qmitten.distance import CodeDistance
+    from qmitten.pipeline import SimulationResult
+
+
+class Watch:
+    """The progress callback of `simulate` and `design`."""
+
+    def __init__(self, update: Update, shots: int, max_errors: int | None, saved: bool) -> None:
+        self._update, self._shots, self._max_errors, self._saved = update, shots, max_errors, saved
+        self.results: list[SimulationResult] = []
+        self.setting_up = ExitStack()
+
+    def __call__(self, step: "CodeDistance | SimulationResult") -> None:
+        from qmitten.pipeline import SimulationResult
+
+        self.setting_up.close()
+        if not isinstance(step, SimulationResult):
+            self._update(f"Distance: {step}", step.lower or 0, step.upper)
+        elif not step.stages:
+            if self._saved or not self.results:
+                self.setting_up.enter_context(abrupt_interrupts())
+            self.results.append(step)
+            self._update(f"{title_of(step)}: setting up the decoder")
+        else:
+            self.results[-1] = step
+            share = step.errors / self._max_errors if self._max_errors else 0
+            label = f"{title_of(step)}: {step.errors:,} errors in {step.shots:,} shots"
+            self._update(label, max(share, step.shots / max(self._shots, 1)), 1)
+
+
+@contextmanager
+def watching(shots: int, max_errors: int | None, *, saved: bool, json: bool) -> Iterator[Watch]:
+    """Show a run's progress. After Ctrl-C, print the results so far, and exit."""
+    watch = None
+    try:
+        with progress_bar("Building the circuits") as update:
+            watch = Watch(update, shots, max_errors, saved)
+            with watch.setting_up:
+                yield watch
+    except KeyboardInterrupt:
+        results = [result for result in watch.results if result.shots] if watch else []
+        if json:
+            print_json({"results": [result.to_dict() for result in results]})
+        elif results:
+            print_results(results)
+        note("Interrupted." + " The shots are saved: run the command again to go on." * saved)
+        raise typer.Exit(INTERRUPTED) from None

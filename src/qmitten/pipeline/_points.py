@@ -1,0 +1,78 @@
+"""What a simulation is to measure: a code at one physical error rate, or a user's circuit."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sinter
+import stim
+
+from qmitten._base.errors import InputError, first_line
+from qmitten._base.stim_files import check_circuit_size
+from qmitten.circuits import Schedule, default_schedule, memory_circuit
+from qmitten.codes import CssCode
+from qmitten.codes._css_code import fingerprint
+
+
+@dataclass(frozen=True)
+class Point:
+    """What gives one result. A user's circuit has the single basis ""."""
+
+    name: str
+    p: float | None
+    rounds: int | None
+    circuits: dict[str, stim.Circuit]
+    metadata: dict[str, Any]
+
+
+def memory_points(
+    code: CssCode, rates: list[float], bases: Sequence[str], rounds: int, schedule: Schedule | None
+) -> list[Point]:
+    schedule = schedule or default_schedule(code)
+    order = hashlib.sha256(repr(schedule.layers).encode()).hexdigest()[:8]
+    metadata = {"code": code.name, "n": code.n, "k": code.k, "rounds": rounds}
+    metadata |= {"checks": fingerprint(code)[:8], "schedule": order}
+    points = []
+    for p in rates:
+        circuits = {
+            b: memory_circuit(code, basis=b, rounds=rounds, p=p, schedule=schedule) for b in bases
+        }
+        points.append(Point(code.name, p, rounds, circuits, metadata | {"p": p}))
+    return points
+
+
+def circuit_point(name: str, circuit: stim.Circuit, rounds: int | None) -> Point:
+    """A name in sinter's style, such as `d=3,r=9,p=0.001`, becomes the metadata."""
+    # Without its noise this is quick, so a bad circuit is refused before any other is simulated.
+    try:
+        check_circuit_size(circuit)
+        circuit.without_noise().detector_error_model()
+    except (ValueError, IndexError) as error:
+        raise InputError(f"Cannot simulate {name}: {first_line(error)}") from None
+    metadata = _named_values(name) or {"circuit": name}
+    stated = metadata.get("rounds", metadata.get("r"))
+    if rounds is not None:
+        metadata["rounds"] = rounds
+    elif isinstance(stated, int) and stated > 0:
+        rounds = stated
+    p = metadata.get("p")
+    return Point(name, p if isinstance(p, int | float) else None, rounds, {"": circuit}, metadata)
+
+
+def check_has_logical_qubits(code: CssCode) -> None:
+    if code.k == 0:
+        raise InputError(f"{code.name} has no logical qubits, so it has no logical error rate.")
+
+
+def _named_values(name: str) -> dict[str, Any]:
+    try:
+        values = sinter.comma_separated_key_values(f"{name}.stim")
+    except ValueError:
+        return {}
+    # JSON has no NaN and no infinity.
+    return {
+        key: str(value) if isinstance(value, float) and not math.isfinite(value) else value
+        for key, value in values.items()
+    }

@@ -1,0 +1,158 @@
+"""Drawing rates and their intervals with Matplotlib."""
+
+import math
+import textwrap
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from qmitten._base.errors import InputError, check_limit
+from qmitten._base.files import PathLike, replacing
+from qmitten.pipeline import Rate
+
+MAX_CURVES = 200
+
+_UNDATED: dict[str, Any] = {"png": None, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+# Text stays text in SVG and PDF, and the salt makes SVG files repeatable.
+_STYLE: Any = {
+    "font.size": 10,
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "qmitten",
+    "text.usetex": False,
+}
+_MARKERS = "osD^pPX"
+_BOUND = "no errors seen: upper bound"
+
+
+def draw_curves(
+    curves: dict[str, list[tuple[float, Rate]]], x: str, unit: str, title: str | None, out: PathLike
+) -> None:
+    """Draw rates against the field `x`. `unit` is what they are the rate of: a round or a shot."""
+    check_limit("The plot would have {} curves", len(curves), MAX_CURVES)
+    with _picture(out, title, height=4.2) as axes:
+        legend: dict[str, Artist] = {}
+        for number, (label, points) in enumerate(curves.items()):
+            colour, marker = f"C{number % 10}", _MARKERS[number % len(_MARKERS)]
+            seen = [(place, rate.estimate) for place, rate in points if rate.estimate]
+            places, estimates = [place for place, _ in seen], [value for _, value in seen]
+            [legend[label]] = axes.plot(places, estimates, marker=marker, ms=5, color=colour)
+            for place, rate in points:
+                if rate.estimate:
+                    axes.plot([place] * 2, [rate.low, rate.high], "_-", lw=1, color=colour)
+                else:
+                    axes.plot(place, rate.high, "v", ms=7, color=colour, fillstyle="none")
+        rates = [rate for points in curves.values() for _, rate in points]
+        axes.set(yscale="log", ylim=_decades(rates), ylabel=_rate_label(unit))
+        _set_literally(axes.xaxis.label, "Physical error rate p" if x == "p" else x)
+        _scale_places(axes, sorted({place for points in curves.values() for place, _ in points}))
+        _add_legend(axes, legend | _bound_entry(rates, "v"))
+
+
+def draw_rows(rows: dict[str, Rate], unit: str, title: str | None, out: PathLike) -> None:
+    """Draw rates that share no horizontal axis, one above another."""
+    check_limit("The plot would have {} rows", len(rows), MAX_CURVES)
+    with _picture(out, title, height=0.8 + 0.4 * len(rows)) as axes:
+        for place, rate in enumerate(rows.values()):
+            if rate.estimate:
+                axes.plot([rate.low, rate.high], [place] * 2, "|-", lw=1, color="C0")
+                axes.plot(rate.estimate, place, "o", ms=5, color="C0")
+            else:
+                axes.plot(rate.high, place, "<", ms=7, color="C0", fillstyle="none")
+        axes.set_yticks(range(len(rows)), [_printable(label) for label in rows], parse_math=False)
+        rates = list(rows.values())
+        axes.set(xscale="log", xlim=_decades(rates), xlabel=_rate_label(unit))
+        axes.set_ylim(len(rows) - 0.5, -0.5)
+        _add_legend(axes, _bound_entry(rates, "<"))
+
+
+@contextmanager
+def _picture(out: PathLike, title: str | None, height: float) -> Iterator[Axes]:
+    form = Path(out).suffix.lower().removeprefix(".")
+    if form not in _UNDATED:
+        raise InputError(f"Cannot tell a format from the name {out}. End it in .png, .svg or .pdf.")
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing")
+        figure = Figure(figsize=(6.0, height))
+        axes = figure.subplots()
+        yield axes
+        _set_literally(axes.title, title or "")
+        axes.grid(which="major", alpha=0.35)
+        axes.grid(which="minor", alpha=0.12)
+        with replacing(out) as stream:
+            figure.savefig(
+                stream, format=form, dpi=200, bbox_inches="tight", metadata=_UNDATED[form]
+            )
+
+
+def _rate_label(unit: str) -> str:
+    return f"Logical error rate per {unit} (95% intervals)"
+
+
+def _decades(rates: Sequence[Rate]) -> tuple[float, float]:
+    """Whole powers of ten, with some room round every interval."""
+    low = min(rate.low if rate.estimate else rate.high for rate in rates) / 1.2
+    high = max(rate.high for rate in rates) * 1.2
+    return 10.0 ** math.floor(math.log10(low)), min(10.0 ** math.ceil(math.log10(high)), 1.2)
+
+
+def _scale_places(axes: Axes, places: Sequence[float]) -> None:
+    """Logarithmic where that shows more, with a tick at each place if there is room for them."""
+    positions = list(places)
+    if places[0] > 0 and places[-1] >= 4 * places[0]:
+        positions = [math.log(place) for place in places]
+        axes.set_xscale("log")
+        axes.xaxis.set_minor_formatter(NullFormatter())
+        if places[-1] < 100 * places[0]:
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    labels = [f"{place:g}" for place in places]
+    room = (positions[-1] - positions[0]) * (max(map(len, labels)) + 1) / 60
+    if all(right - left >= room for left, right in pairwise(positions)):
+        axes.set_xticks(places, labels)
+
+
+def _bound_entry(rates: Sequence[Rate], marker: str) -> dict[str, Artist]:
+    if all(rate.estimate for rate in rates):
+        return {}
+    return {_BOUND: Line2D([], [], marker=marker, ms=7, ls="", color="dimgrey", fillstyle="none")}
+
+
+def _add_legend(axes: Axes, entries: dict[str, Artist]) -> None:
+    """Beneath the axes, where it can hide no point."""
+    if not entries:
+        return
+    drop = 0.55 / (axes.get_position().height * axes.figure.bbox.height / axes.figure.dpi)
+    legend = axes.legend(
+        list(entries.values()),
+        ["-"] * len(entries),  # Matplotlib would leave out a label that starts with an underscore.
+        loc="upper center",
+        bbox_to_anchor=(0.5, -drop),
+        ncols=max(1, 80 // (max(map(len, entries)) + 6)),
+        fontsize=9,
+        frameon=False,
+    )
+    for text, label in zip(legend.get_texts(), entries, strict=True):
+        _set_literally(text, label)
+
+
+def _set_literally(text: Text, words: str) -> None:
+    """Users' text, in which $ starts no formula."""
+    text.set(text=_printable(words), parse_math=False)
+
+
+def _printable(words: str) -> str:
+    """Wrapped, and without the control characters that would make an SVG file unreadable."""
+    plain = "".join(letter if letter.isprintable() else " " for letter in words)
+    return textwrap.fill(plain, 90, max_lines=4, placeholder="…")
