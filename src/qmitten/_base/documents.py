@@ -18,8 +18,10 @@ _STRAIGHT_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
 def read_document(path: PathLike) -> dict[str, Any]:
     """Read a JSON object or a TOML table."""
     text = read_text(path)
+    if not text.strip():
+        raise InputError(f"{path} is empty.")
     is_json = Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{")
-    parse = json.loads if is_json else tomllib.loads
+    parse = _parse_json if is_json else tomllib.loads
     failure: Exception | None = None
     # Word processors curl quotes. They are straightened only if the file fails as it stands.
     for attempt in text, text.translate(_STRAIGHT_QUOTES):
@@ -59,7 +61,8 @@ def validate(schema: type[Schema], document: Any) -> Schema:
             raise InputError(f"Unknown field '{fault['loc'][-1]}'.{known}") from None
         if fault["type"] == "missing":
             raise InputError(f"The field '{field}' is missing.") from None
-        raise InputError(f"In '{field or 'the file'}': {fault['msg']}.") from None
+        place = f"'{field}'" if field else "the file"
+        raise InputError(f"In {place}: {fault['msg'].removeprefix('Value error, ')}.") from None
 
 
 def check_format_version(found: int | None, newest: int) -> None:
@@ -68,6 +71,19 @@ def check_format_version(found: int | None, newest: int) -> None:
             f"The file has format_version {found}, and this qmitten reads up to {newest}. "
             "Upgrade qmitten."
         )
+
+
+def _parse_json(text: str) -> Any:
+    return json.loads(text, object_pairs_hook=_unique_fields)
+
+
+def _unique_fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields and fields[key] != value:
+            raise ValueError(f"the field {key!r} is given twice")
+        fields[key] = value
+    return fields
 
 
 def _is_field(step: str) -> bool:

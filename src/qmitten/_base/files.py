@@ -3,6 +3,7 @@
 import codecs
 import json
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,6 +22,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# From the stand-in that `surrogateescape` gives a byte to that byte's letter in Windows-1252.
+_LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_FENCED = re.compile(r"\s*```[\w+-]*[ \t]*(\n.*\n)[ \t]*```\s*", re.S)
 
 
 @contextmanager
@@ -65,8 +69,10 @@ def decode_text(data: bytes) -> str:
     except UnicodeDecodeError:
         # Only titles, names and comments can hold letters outside ASCII, so a wrong guess at a
         # legacy code page never changes a number.
-        text = data.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
+        text = data.decode("utf-8-sig", errors="surrogateescape").translate(_LEGACY)
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
+    fenced = _FENCED.fullmatch(text)  # Copied from Markdown.
+    return fenced[1] if fenced else text
 
 
 def make_folder(path: PathLike) -> Path:

@@ -29,7 +29,7 @@ def binary_matrix(matrix: MatrixLike, name: str) -> SparseRows:
             source = np.asarray(source)
             if source.dtype == object:
                 source = source.astype(np.float64)
-        except (ValueError, TypeError):
+        except (ValueError, TypeError, OverflowError):
             raise InputError(f"{name} must have rows of equal length, of 0s and 1s.") from None
         if source.shape == (0,):
             source = source.reshape(0, 0)

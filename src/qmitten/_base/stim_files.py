@@ -54,4 +54,5 @@ def _read_source(path: PathLike) -> str:
             code = line.partition("#")[0]
             depth += code.count("{") - code.count("}")
             check_limit("The file nests its loops {} deep", depth, MAX_NESTING)
-    return text
+    # Stim ends an unclosed tag at a line end, and may not notice the end of the text.
+    return text + "\n"
