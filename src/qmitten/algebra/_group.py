@@ -19,10 +19,6 @@ def check_order(order: int) -> None:
     check_limit("The group has order {}", order, MAX_ORDER)
 
 
-def default_names(count: int) -> list[str]:
-    return ["xyzuvw"[i] if i < 6 else f"g{i + 1}" for i in range(count)]
-
-
 class Group:
     """A finite group whose elements are the integers 0 to `order − 1`.
 
@@ -50,13 +46,9 @@ class Group:
         self._name = name or f"group of order {self.order}"
         spanning = self._spanning(range(self.order))
         self._check_axioms(spanning)
-        if generators is None:
-            generators = spanning
-        if not isinstance(generators, Mapping):
-            generators = dict(zip(default_names(len(generators)), generators, strict=True))
         self._generators = {
             _checked_name(label): check_integer(f"Generator {label}", element, 0, self.order - 1)
-            for label, element in generators.items()
+            for label, element in _named(spanning if generators is None else generators).items()
         }
         if len(self.subgroup(self._generators.values())) < self.order:
             raise InputError("The generators do not generate the whole group.")
@@ -130,8 +122,8 @@ class Group:
                 f"{self.name} has {len(self._generators)} generators, so it needs that many "
                 f"different names, not {list(names)}."
             )
-        renamed = dict(zip(names, self._generators.values(), strict=True))
-        return Group(self._table, generators=renamed, name=self._name)
+        renamed = dict(zip(map(_checked_name, names), self._generators.values(), strict=True))
+        return known_group(self._table, renamed, self._name)
 
     def __eq__(self, other: object) -> bool:
         """Groups are equal when their tables are, whatever their names."""
@@ -180,6 +172,18 @@ class Group:
                 )
 
 
+def known_group(
+    table: ArrayLike, generators: Mapping[str, int] | Sequence[int], name: str | None
+) -> Group:
+    """Wrap a table that is a group by construction. Checking one costs far more than making it."""
+    group = Group.__new__(Group)
+    group._table = _frozen(table)
+    group._identity = int(np.flatnonzero(group._table[0] == 0)[0])
+    group._name = name or f"group of order {group.order}"
+    group._generators = _named(generators)
+    return group
+
+
 def table_from_moves(moves: Sequence[ArrayLike], order: int, identity: int = 0) -> Elements:
     """Rebuild a table from generators' right multiplications, `moves[s][g] = g·s`."""
     columns = np.zeros((order, order), np.int16)
@@ -216,6 +220,12 @@ def _latin_square(table: ArrayLike) -> Elements:
         if bad.size:
             raise InputError(f"{kind} {bad[0]} of the table repeats an element, so it is no group.")
     return square
+
+
+def _named(generators: Mapping[str, int] | Sequence[int]) -> dict[str, int]:
+    if isinstance(generators, Mapping):
+        return dict(generators)
+    return {"xyzuvw"[i] if i < 6 else f"g{i + 1}": g for i, g in enumerate(generators)}
 
 
 def _checked_name(label: str) -> str:

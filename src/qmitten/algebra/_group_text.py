@@ -1,9 +1,10 @@
 """Groups from their names."""
 
+import math
 import re
 
 from qmitten._base.errors import InputError
-from qmitten.algebra._group import Group
+from qmitten.algebra._group import Group, check_order
 from qmitten.algebra._group_constructors import (
     alternating_group,
     cyclic_group,
@@ -43,4 +44,5 @@ def parse_group(text: str) -> Group:
                 f"Cannot read the group {text!r}. Write SmallGroup(30,1), C28, D10, S4 or A5, "
                 "or a product of those, such as C5 x S3."
             )
+        check_order(math.prod(factor.order for factor in factors))
     return direct_product(*factors)

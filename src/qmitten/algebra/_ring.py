@@ -1,17 +1,23 @@
 """The group algebra F2[G], matrices over it, and their regular representations."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qmitten._base.errors import InputError, check_integer
+from qmitten._base.errors import InputError, check_integer, check_limit
 from qmitten._base.matrices import SparseRows, from_entries
 from qmitten.algebra._group import Elements, Group
 from qmitten.algebra._ring_text import multiply, odd_ones, parse_support, power
 
 ElementLike: TypeAlias = "RingElement | str | Iterable[int]"
+
+MAX_BASE_ENTRIES = 1_000_000
+
+
+def check_base_size(height: int, width: int) -> None:
+    check_limit("The base matrix has {} entries", height * width, MAX_BASE_ENTRIES)
 
 
 class RingElement:
@@ -105,13 +111,14 @@ class RingMatrix:
     """
 
     def __init__(self, group: Group, rows: Sequence[Sequence[ElementLike]]) -> None:
-        if any(isinstance(row, str) or not isinstance(row, Iterable) for row in rows):
+        if not _is_list(rows) or not all(map(_is_list, rows)):
             raise InputError("A base matrix is a list of rows, and each row a list of entries.")
         widths = sorted({len(row) for row in rows})
         if len(widths) != 1 or widths[0] == 0:
             raise InputError(
                 f"A base matrix needs non-empty rows of one length, but the lengths are {widths}."
             )
+        check_base_size(len(rows), widths[0])
         terms = [
             (i, j, g)
             for i, row in enumerate(rows)
@@ -180,3 +187,7 @@ class RingMatrix:
 
     def __repr__(self) -> str:
         return f"<RingMatrix {self.to_lists()} over {self._group.name}>"
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Sized) and not isinstance(value, str)
