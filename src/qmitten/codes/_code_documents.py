@@ -1,5 +1,6 @@
 """Between codes and the documents that describe them."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -39,9 +40,9 @@ def code_to_document(code: CssCode) -> dict[str, Any]:
 def code_from_document(document: dict[str, Any], default_name: str, folder: Path) -> CssCode:
     """Build the code, and check all that the document claims of it. Paths start from `folder`."""
     lowered = {key.strip().lower(): value for key, value in document.items()}
-    if isinstance(version := lowered.get("format_version"), int):
+    if (version := _version(lowered)) is not None:
         check_format_version(version, FORMAT_VERSION)
-    elif "checks" in lowered:
+    elif "checks" in lowered and not set(lowered) <= {"name", "n", "k", "checks", "logicals"}:
         # Other tools' files list their checks in this way, beside fields of their own.
         document = {key: lowered[key] for key in ("name", "n", "k", "checks") if key in lowered}
     fields = validate(CodeFields, document)
@@ -63,12 +64,24 @@ def code_from_document(document: dict[str, Any], default_name: str, folder: Path
     return CssCode(code.hx, code.hz, name=name, logicals=logicals)
 
 
+def _version(document: dict[str, Any]) -> int | None:
+    """Read ahead of the other fields, which a newer format may have changed."""
+    written = re.fullmatch(r"(-?\d{1,9})(\.0*)?", str(document.get("format_version")))
+    return int(written[1]) if written else None
+
+
 def _construct(fields: CodeFields, name: str, folder: Path) -> CssCode:
     has_matrices = fields.hx is not None or fields.hz is not None
     if has_matrices and (fields.a is not None or fields.checks is not None):
         raise InputError("The file gives the code twice. Keep 'hx' and 'hz', or the other form.")
     if fields.a is not None:
         return _product(fields, fields.a, name, folder)
+    for field in "construction", "group", "generators", "orders", "b":
+        if getattr(fields, field) is not None:
+            raise InputError(f"The field '{field}' belongs to a product code, but 'a' is missing.")
+    if has_matrices and (fields.hx is None or fields.hz is None):
+        missing = "hx" if fields.hx is None else "hz"
+        raise InputError(f"The field '{missing}' is missing. Write [] for no checks of a type.")
     if fields.hx is not None and fields.hz is not None:
         return CssCode(_binary(fields.hx, folder), _binary(fields.hz, folder), name=name)
     if fields.checks is None:
@@ -88,6 +101,8 @@ def _product(fields: CodeFields, a: BaseMatrix, name: str, folder: Path) -> Lift
         if (getattr(fields, field) is not None) != (field == needs):
             verb = "needs" if field == needs else "takes no"
             raise InputError(f"The construction '{construction}' {verb} '{field}'.")
+    if fields.generators is not None and fields.group is None:
+        raise InputError(f"The construction '{construction}' takes no 'generators'.")
     if construction == "hypergraph_product":
         second = None if fields.b is None else _binary(fields.b, folder)
         return hypergraph_product_code(_binary(a, folder), second, name=name)
@@ -148,16 +163,15 @@ def _group(spec: str | GroupFields | None) -> Group:
         raise InputError("A semidirect product needs 'normal', 'acting' and 'action'.")
     if isinstance(spec, str):
         return parse_group(spec)
-    if (
-        sum(way is not None for way in (spec.table, spec.permutations, spec.action, spec.moves))
-        == 1
-    ):
+    semidirect = spec.normal or spec.acting or spec.action
+    if sum(way is not None for way in (spec.table, spec.permutations, semidirect, spec.moves)) == 1:
         if spec.table is not None:
             return Group(spec.table, name=spec.name)
         if spec.permutations is not None:
             return permutation_group(spec.permutations, name=spec.name)
         if spec.action is not None:
-            return semidirect_product(_group(spec.normal), _group(spec.acting), spec.action)
+            factors = _group(spec.normal), _group(spec.acting)
+            return semidirect_product(*factors, spec.action, name=spec.name)
         if spec.moves is not None:
             return _saved_group(spec.moves, spec.identity, spec.name)
     raise InputError(

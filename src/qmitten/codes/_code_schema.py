@@ -1,8 +1,9 @@
 """The fields of a code file, which are the same in TOML and in JSON."""
 
+import re
 from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from qmitten._base.documents import lower_keys
 
@@ -61,3 +62,8 @@ class CodeFields(_Fields):
     hz: BinaryMatrix | None = None
     checks: Supports | None = None
     logicals: Supports | None = None
+
+    @field_validator("construction", mode="before")
+    @classmethod
+    def _any_spelling(cls, value: Any) -> Any:
+        return re.sub("[ -]", "_", value.strip().lower()) if isinstance(value, str) else value

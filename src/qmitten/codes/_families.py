@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from qmitten._base.errors import InputError
 from qmitten._base.matrices import MatrixLike, binary_matrix
 from qmitten.algebra import Group, RingMatrix, cyclic_group, direct_product
-from qmitten.algebra._ring import ElementLike
+from qmitten.algebra._ring import ElementLike, check_base_size
 from qmitten.codes._css_code import check_code_size
 from qmitten.codes._lifted_product import LiftedProductCode
 
@@ -61,6 +61,8 @@ def hypergraph_product_code(
     first, second = binary_matrix(a, "a"), binary_matrix(a if b is None else b, "b")
     (r1, c1), (r2, c2) = first.shape, second.shape
     check_code_size(c1 * c2 + r1 * r2, max(r1 * c2, c1 * r2))
+    check_base_size(r1, c1)
+    check_base_size(r2, c2)
     group = cyclic_group(1)
     bases = (
         RingMatrix(group, [[[0] * bit for bit in row] for row in matrix.toarray().tolist()])

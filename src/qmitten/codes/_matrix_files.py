@@ -1,8 +1,6 @@
 """Reading and writing binary matrices."""
 
 import io
-import zipfile
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -64,5 +62,5 @@ def _parse_numpy(data: bytes) -> SparseRows:
         raise
     except MemoryError:
         raise InputError("The array's header claims more than the limit of 2 GiB.") from None
-    except (ValueError, KeyError, EOFError, OSError, zipfile.BadZipFile, zlib.error) as error:
+    except Exception as error:  # Damage surfaces as any of a dozen errors of the readers beneath.
         raise InputError(f"Cannot read the NumPy file: {first_line(error)}") from None

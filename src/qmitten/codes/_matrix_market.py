@@ -69,9 +69,13 @@ def parse_matrix_market(text: str) -> SparseRows:
         table = numbers.reshape(count, per_entry)
         rows, columns = _indices(table[:, 0], height, "row"), _indices(table[:, 1], width, "column")
         values = table[:, 2] if per_entry == 3 else np.ones(count)
+    if mirrored:
+        off = rows != columns
+        rows, columns = np.append(rows, columns[off]), np.append(columns, rows[off])
+        values = np.append(values, values[off])
     # QDistRnd writes matrices that serve for any field, with −1 where GF(2) has 1.
     matrix = sparse.coo_array((np.where(values == -1, 1, values), (rows, columns)), (height, width))
-    return binary_matrix(matrix + sparse.tril(matrix, -1).T if mirrored else matrix, "The matrix's")
+    return binary_matrix(matrix, "Counting from 0,")
 
 
 def _numbers(words: list[str]) -> NDArray[np.float64]:

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from qmitten._base.matrices import SparseRows, row_weights
+from qmitten._base.matrices import SparseRows
 from qmitten.algebra._gf2 import Echelon, row_reduce
 
 Blocks: TypeAlias = tuple[int, ...]
@@ -16,6 +16,7 @@ Blocks: TypeAlias = tuple[int, ...]
 # At most this many choices are tried, and fewer when each costs a large elimination.
 _MOST_CHOICES = 5000
 _WORK = 2**34
+_FEWEST_ORDERS = 16
 
 
 def lightest_codewords(expanded: SparseRows, order: int) -> tuple[Blocks, SparseRows] | None:
@@ -71,27 +72,33 @@ class _Search:
         if echelon.rank < self.expanded.shape[0]:
             return False
         # The codewords of one block are one orbit of the group, so they share a weight.
-        weights = row_weights(echelon.kernel_vectors(np.array(self.free(pivots)) * self.order))
-        cost = int(weights.max()), int(weights.sum())
+        weights = [1 + int(echelon.column(block * self.order).sum()) for block in self.free(pivots)]
+        cost = max(weights), sum(weights)
         if cost >= self.cost:
             return False
         self.best, self.cost = pivots, cost
         return True
 
     def find_first(self) -> None:
-        """Take independent block columns from the right, backtracking at dead ends."""
-        self.budget += self.width
-        chosen: list[int] = []
-        block = self.width - 1
-        while len(chosen) < self.height and self.budget > 0:
-            if block + 1 < self.height - len(chosen):
-                if not chosen:
-                    return
-                block = chosen.pop()
-            elif self.reduce((*chosen, block)).rank == (len(chosen) + 1) * self.order:
-                chosen.append(block)
-            block -= 1
-        self.consider(tuple(chosen))
+        """Take independent block columns from the right, and failing that in shuffled orders.
+
+        Unlike over a field, independent columns need not extend to an invertible square.
+        """
+        for_swaps = self.budget
+        blocks = list(reversed(range(self.width)))
+        shuffler = np.random.default_rng(0)
+        for attempt in itertools.count():
+            if self.best or (attempt >= _FEWEST_ORDERS and self.budget <= 0):
+                break
+            chosen: Blocks = ()
+            for block in blocks:
+                if self.reduce((*chosen, block)).rank == (len(chosen) + 1) * self.order:
+                    chosen += (block,)
+                if len(chosen) == self.height:
+                    self.consider(chosen)
+                    break
+            shuffler.shuffle(blocks)
+        self.budget = for_swaps
 
     def swaps(self, pivots: Blocks) -> Iterator[Blocks]:
         for entering, place in itertools.product(self.free(pivots), range(self.height)):
