@@ -3,8 +3,8 @@ import re
 from pathlib import Path
 
 import pytest
-
 from codes.common import assert_valid
+
 from qmitten.codes import catalog_names, load_code
 
 DOCS = Path(__file__).parents[2] / "docs"
