@@ -76,3 +76,8 @@ def test_a_count_that_is_no_whole_number(qmitten, count):
 def test_an_unknown_vector_level(qmitten, monkeypatch):
     monkeypatch.setenv("QMITTEN_SIMD", "mmx")
     assert "QMITTEN_SIMD" in qmitten("code steane", status=2).err
+
+
+def test_decode_does_not_wait_for_shots_from_the_keyboard(qmitten, monkeypatch):
+    monkeypatch.setattr("sys.stdin.isatty", lambda: True)
+    assert "--in FILE" in qmitten("decode --dem chain.dem", status=2).err
