@@ -38,7 +38,16 @@ using U64 = uint64_t __attribute__((vector_size(kBytes)));
 inline U8 as_unsigned(I8 a) { return U8(a); }
 inline U16 as_unsigned(I16 a) { return U16(a); }
 
-constexpr uint64_t kBitOfEachByte = 0x8040201008040201ULL;
+template <class P>
+inline P least(P a, P b) {
+  return a < b ? a : b;
+}
+template <class P>
+inline P greatest(P a, P b) {
+  return a > b ? a : b;
+}
+
+constexpr uint64_t kEachByte = 0x0101010101010101ULL, kBitOfEachByte = 0x8040201008040201ULL;
 
 #if defined(__AVX2__)
 inline I8 add(I8 a, I8 b) { return I8(_mm256_adds_epi8(__m256i(a), __m256i(b))); }
@@ -48,18 +57,13 @@ inline I16 sub(I16 a, I16 b) { return I16(_mm256_subs_epi16(__m256i(a), __m256i(
 inline I16 mul_high(I16 a, I16 b) { return I16(_mm256_mulhi_epi16(__m256i(a), __m256i(b))); }
 inline I8 magnitude(I8 a) { return I8(_mm256_abs_epi8(__m256i(a))); }
 inline I16 magnitude(I16 a) { return I16(_mm256_abs_epi16(__m256i(a))); }
-inline uint32_t to_bits(I8 m) { return static_cast<uint32_t>(_mm256_movemask_epi8(__m256i(m))); }
-inline I8 narrow(I16 a, I16 b) {
-  return I8(_mm256_permute4x64_epi64(_mm256_packs_epi16(__m256i(a), __m256i(b)), 0xd8));
+inline uint32_t top_bits(I8 m) { return static_cast<uint32_t>(_mm256_movemask_epi8(__m256i(m))); }
+inline uint64_t gather_bits(const I8* m) { return top_bits(m[0]) | uint64_t{top_bits(m[1])} << 32; }
+inline uint32_t gather_bits(const I16* m) {
+  const __m256i packed = _mm256_packs_epi16(__m256i(m[0]), __m256i(m[1]));
+  return top_bits(I8(_mm256_permute4x64_epi64(packed, 0xd8)));
 }
-inline U8 spread_bytes(uint32_t bits) {
-  const U64 source{0, 0x0101010101010101ULL, 0x0202020202020202ULL, 0x0303030303030303ULL};
-  return U8(_mm256_shuffle_epi8(__m256i(U32{} + bits), __m256i(source)));
-}
-constexpr U16 kBitOfEachWord{1,   2,   4,    8,    16,   32,   64,    128,
-                             256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
-#else
-#if defined(__x86_64__)
+#elif defined(__x86_64__)
 inline I8 add(I8 a, I8 b) { return I8(_mm_adds_epi8(__m128i(a), __m128i(b))); }
 inline I8 sub(I8 a, I8 b) { return I8(_mm_subs_epi8(__m128i(a), __m128i(b))); }
 inline I16 add(I16 a, I16 b) { return I16(_mm_adds_epi16(__m128i(a), __m128i(b))); }
@@ -67,8 +71,18 @@ inline I16 sub(I16 a, I16 b) { return I16(_mm_subs_epi16(__m128i(a), __m128i(b))
 inline I16 mul_high(I16 a, I16 b) { return I16(_mm_mulhi_epi16(__m128i(a), __m128i(b))); }
 inline I8 magnitude(I8 a) { return I8(_mm_min_epu8(__m128i(a), __m128i(-U8(a)))); }
 inline I16 magnitude(I16 a) { return I16(_mm_max_epi16(__m128i(a), __m128i(-U16(a)))); }
-inline uint32_t to_bits(I8 m) { return static_cast<uint32_t>(_mm_movemask_epi8(__m128i(m))); }
-inline I8 narrow(I16 a, I16 b) { return I8(_mm_packs_epi16(__m128i(a), __m128i(b))); }
+// SSE2 cannot compare unsigned words, but it can subtract them with a floor at zero.
+inline U16 least(U16 a, U16 b) { return a - U16(_mm_subs_epu16(__m128i(a), __m128i(b))); }
+inline U16 greatest(U16 a, U16 b) { return b + U16(_mm_subs_epu16(__m128i(a), __m128i(b))); }
+inline uint32_t top_bits(I8 m) { return static_cast<uint32_t>(_mm_movemask_epi8(__m128i(m))); }
+inline uint64_t gather_bits(const I8* m) {
+  return (top_bits(m[0]) | top_bits(m[1]) << 16) | uint64_t{top_bits(m[2]) | top_bits(m[3]) << 16}
+                                                       << 32;
+}
+inline uint32_t gather_bits(const I16* m) {
+  return top_bits(I8(_mm_packs_epi16(__m128i(m[0]), __m128i(m[1])))) |
+         top_bits(I8(_mm_packs_epi16(__m128i(m[2]), __m128i(m[3])))) << 16;
+}
 #else
 inline I8 add(I8 a, I8 b) { return I8(vqaddq_s8(int8x16_t(a), int8x16_t(b))); }
 inline I8 sub(I8 a, I8 b) { return I8(vqsubq_s8(int8x16_t(a), int8x16_t(b))); }
@@ -81,18 +95,74 @@ inline I16 mul_high(I16 a, I16 b) {
 }
 inline I8 magnitude(I8 a) { return I8(vabsq_s8(int8x16_t(a))); }
 inline I16 magnitude(I16 a) { return I16(vabsq_s16(int16x8_t(a))); }
-inline uint32_t to_bits(I8 m) {
-  const auto bits = uint8x16_t(U64(m) & kBitOfEachByte);
-  return vaddv_u8(vget_low_u8(bits)) | uint32_t{vaddv_u8(vget_high_u8(bits))} << 8;
+// Each lane keeps a bit of its own, and three rounds of pairwise sums fold eight lanes into a byte.
+inline uint8x16_t fold(U64 a, U64 b) {
+  return vpaddq_u8(uint8x16_t(a & kBitOfEachByte), uint8x16_t(b & kBitOfEachByte));
 }
-inline I8 narrow(I16 a, I16 b) { return I8(vuzp1q_s8(int8x16_t(a), int8x16_t(b))); }
-#endif
-inline U8 spread_bytes(uint32_t bits) {
-  constexpr uint64_t kEachByte = 0x0101010101010101ULL;
-  return U8(U64{(bits & 255) * kEachByte, (bits >> 8 & 255) * kEachByte});
+inline uint64_t finish_folding(uint8x16_t a, uint8x16_t b) {
+  const uint8x16_t quarters = vpaddq_u8(a, b);
+  return U64(vpaddq_u8(quarters, quarters))[0];
 }
-constexpr U16 kBitOfEachWord{1, 2, 4, 8, 16, 32, 64, 128};
+inline uint64_t gather_bits(const I8* m) {
+  return finish_folding(fold(U64(m[0]), U64(m[1])), fold(U64(m[2]), U64(m[3])));
+}
+inline uint32_t gather_bits(const I16* m) {
+  const uint8x16_t halves = fold(U64(vuzp1q_s8(int8x16_t(m[0]), int8x16_t(m[1]))),
+                                 U64(vuzp1q_s8(int8x16_t(m[2]), int8x16_t(m[3]))));
+  return static_cast<uint32_t>(finish_folding(halves, halves));
+}
 #endif
+
+// The eight lanes that each byte of a bit mask stands for. With registers of 16 bytes, looking a
+// mask up mostly beats working it out.
+template <class T>
+struct Spread {
+  alignas(64) T lanes[256][8] = {};
+  constexpr Spread() {
+    for (int byte = 0; byte < 256; ++byte) {
+      for (int bit = 0; bit < 8; ++bit) lanes[byte][bit] = static_cast<T>(-(byte >> bit & 1));
+    }
+  }
+};
+template <class T>
+inline constexpr Spread<T> kSpread;
+
+template <class Value>
+inline Value read(const void* from) {
+  Value value;
+  __builtin_memcpy(&value, from, sizeof value);
+  return value;
+}
+
+// Part `i` of the mask whose bits lie at `bits`.
+inline I16 spread(const uint32_t* bits, int i) {
+#if defined(__AVX2__)
+  // One shuffle serves both parts: each lane gets its byte for the first and for the second.
+  constexpr uint64_t kEven = 0x0200020002000200ULL, kOdd = kEven + kEachByte;
+  const auto both =
+      _mm256_shuffle_epi8(__m256i(U32{} + *bits), __m256i(U64{kEven, kEven, kOdd, kOdd}));
+  const U16 bit = U16{1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128} << 8 * i;
+  return I16((U16(both) & bit) == bit);
+#else
+  return read<I16>(kSpread<int16_t>.lanes[reinterpret_cast<const uint8_t*>(bits)[i]]);
+#endif
+}
+
+inline I8 spread(const uint64_t* bits, int i) {
+#if defined(__AVX2__)
+  const U64 source = U64{0, kEachByte, 2 * kEachByte, 3 * kEachByte} + 4 * i * kEachByte;
+  const auto bit = U8(U64{} + kBitOfEachByte);
+  return I8((U8(_mm256_shuffle_epi8(__m256i(U64{} + *bits), __m256i(source))) & bit) == bit);
+#elif defined(__x86_64__)
+  const auto* const bytes = reinterpret_cast<const uint8_t*>(bits) + 2 * i;
+  const auto& table = kSpread<int8_t>.lanes;
+  return I8(U64{read<uint64_t>(table[bytes[0]]), read<uint64_t>(table[bytes[1]])});
+#else
+  const U64 source = U64{0, kEachByte} + 2 * i * kEachByte;
+  return I8(vtstq_u8(vqtbl1q_u8(uint8x16_t(U64{} + *bits), uint8x16_t(source)),
+                     uint8x16_t(U64{} + kBitOfEachByte)));
+#endif
+}
 
 }  // namespace part
 
@@ -111,16 +181,8 @@ struct Vec {
   static Vec splat(T x) { QMITTEN_EACH_PART(Vec, Part{} + x); }
   static Vec repeat(uint32_t pattern) { QMITTEN_EACH_PART(Vec, part::U32{} + pattern); }
   static Vec load(const void* from) { QMITTEN_EACH_PART(Vec, static_cast<const Stored*>(from)[i]); }
-  static Vec mask(LaneBits<T> bits) {
-    if constexpr (sizeof(T) == 1) {
-      const auto bit = part::U8(part::U64{} + part::kBitOfEachByte);
-      QMITTEN_EACH_PART(Vec, (part::spread_bytes(uint32_t(bits >> i * part::kBytes)) & bit) == bit);
-    } else {
-      const part::U16 bit = part::kBitOfEachWord;
-      QMITTEN_EACH_PART(Vec, (bit & uint16_t(bits >> i * part::kBytes / 2)) == bit);
-    }
-  }
-  static Vec load_mask(const LaneBits<T>* from) { return mask(*from); }
+  static Vec load_mask(const LaneBits<T>* from) { QMITTEN_EACH_PART(Vec, part::spread(from, i)); }
+  static Vec mask(LaneBits<T> bits) { return load_mask(&bits); }
   void store(void* to) const {
     for (int i = 0; i < part::kCount; ++i) static_cast<Stored*>(to)[i] = Stored(r[i]);
   }
@@ -138,17 +200,6 @@ using Mask = Vec<T>;
   inline Vec<T> name(Vec<T> a, Vec<T> b) { \
     QMITTEN_EACH_PART(Vec<T>, expression); \
   }
-
-namespace part {
-template <class P>
-inline P least(P a, P b) {
-  return a < b ? a : b;
-}
-template <class P>
-inline P greatest(P a, P b) {
-  return a > b ? a : b;
-}
-}  // namespace part
 
 QMITTEN_BINARY(add, part::add(a.r[i], b.r[i]))
 QMITTEN_BINARY(sub, part::sub(a.r[i], b.r[i]))
@@ -180,17 +231,7 @@ inline Vec<T> select(Mask<T> m, Vec<T> a, Vec<T> b) {
 
 template <class T>
 inline LaneBits<T> to_bits(Mask<T> m) {
-  LaneBits<T> bits = 0;
-  if constexpr (sizeof(T) == 1) {
-    for (int i = 0; i < part::kCount; ++i) {
-      bits |= LaneBits<T>{part::to_bits(m.r[i])} << i * part::kBytes;
-    }
-  } else {
-    for (int i = 0; i < part::kCount; i += 2) {
-      bits |= part::to_bits(part::narrow(m.r[i], m.r[i + 1])) << i * part::kBytes / 2;
-    }
-  }
-  return bits;
+  return part::gather_bits(m.r);
 }
 
 #undef QMITTEN_BINARY
