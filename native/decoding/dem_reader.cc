@@ -10,6 +10,18 @@
 namespace qmitten {
 namespace {
 
+// Offsets and counts stop here, past every limit, where nested loops would wrap them round.
+constexpr uint64_t kHuge = uint64_t{1} << 31;
+
+uint64_t capped(uint64_t value) { return std::min(value, kHuge); }
+
+[[noreturn]] void refuse() { throw std::length_error("The error model is too large."); }
+
+int32_t to_detector(uint64_t index) {
+  if (index >= kHuge) refuse();
+  return static_cast<int32_t>(index);
+}
+
 // Removes and returns everything up to the next `separator`, which is dropped.
 std::string_view take_until(std::string_view& text, char separator) {
   const size_t end = std::min(text.find(separator), text.size());
@@ -21,7 +33,7 @@ std::string_view take_until(std::string_view& text, char separator) {
 uint64_t to_integer(std::string_view digits) {
   uint64_t value = 0;
   std::from_chars(digits.data(), digits.data() + digits.size(), value);
-  return value;
+  return capped(value);
 }
 
 // Not strtod, which would follow the user's locale.
@@ -55,7 +67,7 @@ void DemReader::read_block(std::string_view& text) {
     if (line.starts_with("error")) {
       read_error(line);
     } else if (line.starts_with("shift_detectors")) {
-      offset_ += to_integer(line.substr(line.rfind(' ') + 1));
+      offset_ = capped(offset_ + to_integer(line.substr(line.rfind(' ') + 1)));
     } else if (line.starts_with("repeat")) {
       skip_name(line);
       const size_t first = mechanisms_.probabilities.size();
@@ -76,7 +88,7 @@ void DemReader::read_error(std::string_view line) {
   while (!line.empty()) {
     const std::string_view target = take_until(line, ' ');
     if (target.starts_with('D')) {
-      scratch_.push_back(static_cast<int32_t>(offset_ + to_integer(target.substr(1))));
+      scratch_.push_back(to_detector(offset_ + to_integer(target.substr(1))));
     } else if (target.starts_with('L')) {
       const uint64_t index = to_integer(target.substr(1));
       // Stim does not count the observables of a block that is repeated zero times.
@@ -85,7 +97,7 @@ void DemReader::read_error(std::string_view line) {
   }
   // The parts between '^' separators add up, so a detector that is named twice cancels.
   std::ranges::sort(scratch_);
-  check_room(scratch_.size());
+  check_room(scratch_.size(), 0);
   for (size_t i = 0; i < scratch_.size(); ++i) {
     if (i + 1 < scratch_.size() && scratch_[i] == scratch_[i + 1]) {
       ++i;
@@ -101,18 +113,19 @@ void DemReader::repeat_since(size_t first, uint64_t first_offset, uint64_t count
   Mechanisms& m = mechanisms_;
   const size_t last = m.probabilities.size();
   const uint64_t step = offset_ - first_offset;
-  offset_ = first_offset + step * count;
+  offset_ = capped(first_offset + step * count);
   if (count == 0) {
     m.detectors.resize(m.start[first]);
     m.start.resize(first + 1);
     m.observables.resize(first * observable_bytes_);
     m.probabilities.resize(first);
+    return;
   }
+  check_room((count - 1) * (m.start[last] - m.start[first]), (count - 1) * (last - first));
   for (uint64_t turn = 1; turn < count && first < last; ++turn) {
-    check_room(m.start[last] - m.start[first]);
     for (size_t i = first; i < last; ++i) {
       for (int32_t e = m.start[i]; e < m.start[i + 1]; ++e) {
-        m.detectors.push_back(static_cast<int32_t>(m.detectors[e] + turn * step));
+        m.detectors.push_back(to_detector(m.detectors[e] + turn * step));
       }
       m.start.push_back(static_cast<int32_t>(m.detectors.size()));
       m.probabilities.push_back(m.probabilities[i]);
@@ -124,10 +137,10 @@ void DemReader::repeat_since(size_t first, uint64_t first_offset, uint64_t count
   }
 }
 
-void DemReader::check_room(size_t entries) const {
+void DemReader::check_room(size_t entries, size_t mechanisms) const {
   if (mechanisms_.detectors.size() + entries > max_entries_ ||
-      mechanisms_.probabilities.size() > max_mechanisms_) {
-    throw std::length_error("The error model is too large.");
+      mechanisms_.probabilities.size() + mechanisms > max_mechanisms_) {
+    refuse();
   }
 }
 

@@ -17,8 +17,8 @@ struct Mechanisms {
 
 class DemReader {
  public:
-  // Throws std::length_error past `max_mechanisms`, or once they name more than `max_entries`
-  // detectors in all.
+  // Throws std::length_error past `max_mechanisms`, once they name more than `max_entries`
+  // detectors in all, or at a detector whose number does not fit in 31 bits.
   DemReader(size_t observable_bytes, size_t max_entries, size_t max_mechanisms)
       : observable_bytes_(observable_bytes),
         max_entries_(max_entries),
@@ -33,7 +33,7 @@ class DemReader {
   void read_block(std::string_view& text);
   void read_error(std::string_view line);
   void repeat_since(size_t first, uint64_t first_offset, uint64_t count);
-  void check_room(size_t entries) const;
+  void check_room(size_t entries, size_t mechanisms) const;
 
   size_t observable_bytes_, max_entries_, max_mechanisms_;
   uint64_t offset_ = 0;

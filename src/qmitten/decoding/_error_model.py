@@ -73,18 +73,19 @@ class ErrorModel:
         detectors, observables = model.num_detectors, model.num_observables
         _check_size(detectors, observables, model.num_errors)
         width = (observables + 7) // 8
-        reader = _native.DemReader(width, MAX_ENTRIES, MAX_MECHANISMS)
+        # Stim's own counts wrap round on absurdly nested loops, so the reader checks them again.
+        most = min(MAX_MECHANISMS, MAX_OBSERVABLE_BYTES // max(width, 1))
+        reader = _native.DemReader(width, MAX_ENTRIES, most)
         try:
             for start in range(0, len(model), _INSTRUCTIONS_PER_READ):
                 reader.read(str(model[start : start + _INSTRUCTIONS_PER_READ]))
         except ValueError:
             raise InputError(
-                f"The error model is past the limit of {MAX_MECHANISMS:,} mechanisms, or of "
-                f"{MAX_ENTRIES:,} detectors named by them in all."
+                f"The error model is past the limit of {MAX_DETECTORS:,} detectors, of {most:,} "
+                f"mechanisms, or of {MAX_ENTRIES:,} detectors named by them in all."
             ) from None
         start_of, rows, flips, probabilities = reader.take()
-        # Stim's own count of detectors wraps round on absurdly nested loops.
-        if rows.size and not 0 <= rows.min() <= rows.max() < detectors:
+        if rows.size and rows.max() >= detectors:
             raise InputError(f"The error model is past the limit of {MAX_DETECTORS:,} detectors.")
         checks = sparse_columns(start_of, rows, detectors)
         flips = flips.reshape(len(probabilities), width)
@@ -102,7 +103,8 @@ class ErrorModel:
             )
         _check_size(fires.shape[0], flips.shape[0], count)
         try:
-            probabilities = np.broadcast_to(np.asarray(priors, dtype=np.float64), count)
+            probabilities = np.asarray(priors).astype(np.float64, casting="same_kind")
+            probabilities = np.broadcast_to(probabilities, count)
         except (ValueError, TypeError):
             raise InputError(
                 f"priors must be one probability, or one for each of the {count} columns."
