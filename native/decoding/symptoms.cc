@@ -89,13 +89,14 @@ std::vector<int32_t> detector_families(SparseColumns checks, PackedRows<const ui
   }
   DisjointSets families(detector_count);
 
+  // A mechanism's detectors within one family.
   struct Part {
     uint32_t family;
     uint64_t hash;
+    uint64_t halves = 0;  // A hash of the half that it falls in, over all the ways to halve.
   };
   std::vector<Part> parts;
-  const auto is_sum_of_two = [&](size_t j) {
-    if (parts.size() > kMostFamiliesSearched) return false;
+  const auto try_halving = [&](size_t j) {
     for (unsigned subset = 1; subset < 1u << (parts.size() - 1); ++subset) {
       uint64_t halves[2] = {0, 0};
       for (size_t p = 0; p < parts.size(); ++p) halves[subset >> p & 1] ^= parts[p].hash;
@@ -103,9 +104,9 @@ std::vector<int32_t> detector_families(SparseColumns checks, PackedRows<const ui
         return index.find(halves[1],
                           [&](int32_t b) { return (flips[a] ^ flips[b]) == flips[j]; }) >= 0;
       };
-      if (index.find(halves[0], has_partner) >= 0) return true;
+      if (index.find(halves[0], has_partner) < 0) continue;
+      for (size_t p = 0; p < parts.size(); ++p) parts[p].halves ^= (subset >> p & 1) * mix(subset);
     }
-    return false;
   };
 
   // Smallest first, so that a mechanism's halves have tied their detectors before it is tested.
@@ -124,8 +125,14 @@ std::vector<int32_t> detector_families(SparseColumns checks, PackedRows<const ui
       }
       if (parts.size() > kMostFamiliesSearched) break;
     }
-    if (parts.size() < 2 || is_sum_of_two(j)) continue;
-    for (const int32_t detector : checks[j]) families.join(detector, parts[0].family);
+    if (parts.size() > kMostFamiliesSearched) {
+      for (const int32_t detector : checks[j]) families.join(detector, parts[0].family);
+    } else if (parts.size() > 1) {
+      try_halving(j);
+      for (const Part& part : parts) {
+        families.join(part.family, std::ranges::find(parts, part.halves, &Part::halves)->family);
+      }
+    }
   }
   std::vector<int32_t> family(detector_count);
   for (uint32_t d = 0; d < detector_count; ++d) family[d] = families.find(d);

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from qmitten import _native
 from qmitten._base.matrices import Bits, SparseColumns, sparse_columns
@@ -11,6 +13,8 @@ from qmitten.decoding._error_model import ErrorModel, group_alike, merge_probabi
 
 # Comparing families costs the square of their number, so only the largest are compared.
 _MOST_FAMILIES = 2000
+# In a CSS circuit with depolarising noise, about two thirds of the mechanisms fire both bases.
+_LEAST_SHARE_LINKED = 0.55
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +46,18 @@ def split_into_sides(model: ErrorModel) -> tuple[Side, ...]:
     Every mechanism that fires a detector is exactly the sum of its halves, observables included.
     Where only one side bears on the observables, it comes last.
     """
+    checks = model.checks
+    family = _native.detector_families(
+        checks.indptr, checks.indices, model.observables, model.num_detectors
+    )
+    sides = _split(model, _choose_first_side(model, family))
+    if len(sides) == 2 and _is_accidental(*sides):
+        return _split(model, _choose_first_side(model, _join_by_observables(model, family)))
+    return sides
+
+
+def _split(model: ErrorModel, in_first: NDArray[np.bool_]) -> tuple[Side, ...]:
     detected = np.diff(model.checks.indptr) > 0
-    in_first = _choose_first_side(model)
     rows = [np.flatnonzero(in_first), np.flatnonzero(~in_first)]
     first = _restricted(model.checks, rows[0])
     if first.nnz in (0, model.checks.nnz):
@@ -65,20 +79,45 @@ def split_into_sides(model: ErrorModel) -> tuple[Side, ...]:
     return sides if sides[1].bears_on_observables else sides[::-1]
 
 
-def _choose_first_side(model: ErrorModel) -> NDArray[np.bool_]:
+def _is_accidental(first: Side, second: Side) -> bool:
+    """Whether the cut runs through one basis, and not between two.
+
+    At a low distance a measurement error is the sum of two data errors, so the rounds pass for
+    bases. Both sides then flip the same observable. So they do for a logical Y, but there the
+    sides share most mechanisms.
+    """
+    flipped = [np.bitwise_or.reduce(side.observables, axis=0) for side in (first, second)]
+    linked = (first.half_of >= 0) & (second.half_of >= 0)
+    return bool((flipped[0] & flipped[1]).any() and linked.mean() < _LEAST_SHARE_LINKED)
+
+
+def _join_by_observables(model: ErrorModel, family: NDArray[np.int32]) -> NDArray[np.int32]:
+    """Join the families whose own mechanisms flip the same observable."""
+    touches = _touches(model.checks, family, model.num_detectors)
+    own = np.flatnonzero((np.diff(touches.indptr) == 1) & model.observables.any(axis=1))
+    mechanism, flipped = np.nonzero(np.unpackbits(model.observables[own], axis=1))
+    ends = touches.indices[touches.indptr[own[mechanism]]], model.num_detectors + flipped
+    size = model.num_detectors + 8 * model.observables.shape[1]
+    graph = sparse.coo_array((np.ones(len(flipped), np.bool_), ends), shape=(size, size))
+    return np.asarray(connected_components(graph, directed=False)[1][family], dtype=np.int32)
+
+
+def _touches(checks: SparseColumns, family: NDArray[np.int32], count: int) -> SparseColumns:
+    """Which families each mechanism fires, (families, mechanisms)."""
+    touches = sparse_columns(checks.indptr.copy(), family[checks.indices], count).astype(np.bool_)
+    touches.sum_duplicates()
+    return touches.astype(np.uint8)
+
+
+def _choose_first_side(model: ErrorModel, labels: NDArray[np.int32]) -> NDArray[np.bool_]:
     """Deal the families of detectors into two sides, parting those that share most mechanisms."""
-    checks = model.checks
-    labels = _native.detector_families(
-        checks.indptr, checks.indices, model.observables, model.num_detectors
-    )
     _, family, sizes = np.unique(labels, return_inverse=True, return_counts=True)
     place = np.empty(len(sizes), np.int32)
     place[np.argsort(-sizes, kind="stable")] = np.arange(len(sizes))
-    family = np.minimum(place, _MOST_FAMILIES - 1)[family]
+    dealt = np.minimum(place, _MOST_FAMILIES - 1)[family]
     count = min(len(sizes), _MOST_FAMILIES)
 
-    touches = sparse_columns(checks.indptr.copy(), family[checks.indices], count).astype(np.bool_)
-    touches.sum_duplicates()
+    touches = _touches(model.checks, dealt, count)
     counts = touches.astype(np.int32)
     shared = (counts @ counts.T).toarray()
     within_one = (np.diff(touches.indptr) == 1) & model.observables.any(axis=1)
@@ -91,7 +130,7 @@ def _choose_first_side(model: ErrorModel) -> NDArray[np.bool_]:
         pull = shared[chosen] @ sign
         sign[chosen] = -np.sign(pull) if pull else (-1 if has_observables[chosen] else 1)
         attachment += shared[chosen]
-    return np.asarray(sign[family] > 0)
+    return np.asarray(sign[dealt] > 0)
 
 
 def _restricted(checks: SparseColumns, rows: NDArray[np.intp]) -> SparseColumns:
