@@ -1,5 +1,6 @@
 """Decoding a file or a pipe of shots, in constant memory."""
 
+import io
 import os
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -44,6 +45,8 @@ def decode_file(
     """
     in_format, out_format = check_format(in_format), check_format(out_format)
     deadline = deadline_after(time_limit)
+    if isinstance(source, io.TextIOBase) or isinstance(target, io.TextIOBase):
+        raise InputError("Shots need binary streams. Open them with 'rb' and 'wb', or use .buffer.")
     paths = [Path(p) for p in (source, target, undecided) if isinstance(p, str | os.PathLike)]
     files = [path.resolve() for path in paths if path.is_file() or not path.exists()]
     if len(set(files)) < len(files):

@@ -1,13 +1,15 @@
 """Streams of shots in Stim's formats.
 
 Stim reads and writes only whole files. So a stream is cut between shots, and each piece goes
-through Stim by way of a scratch file.
+through Stim by way of a scratch file, unless NumPy can read it as it stands.
 """
 
 import codecs
 import io
 import tempfile
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO
@@ -21,11 +23,15 @@ from qmitten._base.matrices import Bits
 
 FORMATS = ("01", "b8", "r8", "ptb64", "hits", "dets")
 
+_TEXT_FORMATS = ("01", "hits", "dets")
 _READ_BYTES = 2**20
+_BYTES_PER_HIT = 16
+_PARSE_ERRORS = (ValueError, RuntimeError, IndexError)
+_ADVICE = "Is it in another format or from another circuit, or are its observables appended?"
 
 
 def check_format(name: str) -> str:
-    if name.lower() not in FORMATS:
+    if not isinstance(name, str) or name.lower() not in FORMATS:
         raise InputError(f"Unknown shot format {name!r}. The formats are {', '.join(FORMATS)}.")
     return name.lower()
 
@@ -57,32 +63,58 @@ def _parsed_pieces(
         # An empty line is a shot with no hits, or with no bits. Elsewhere it is a slip.
         skip_empty = form == "dets" or (form == "01" and bits > 0)
         # As text a shot is up to eight times as large, so it is read in smaller pieces.
-        pieces = _line_pieces(stream, chunk // 16, skip_empty)
+        pieces = _line_pieces(stream, chunk // 16, skip_empty, _READ_BYTES + _BYTES_PER_HIT * bits)
     with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder) / "shots"
+        parse = partial(_parse, Path(folder) / "shots", form, detectors, observables)
         for piece in pieces:
             try:
-                if form == "b8" and not observables:
-                    rows = _plain_bytes(piece, detectors)
-                    shots = rows, rows[:, :0]
-                else:
-                    scratch.write_bytes(piece)
-                    shots = stim.read_shot_data_file(
-                        path=str(scratch),
-                        format=form,
-                        bit_packed=True,
-                        num_detectors=detectors,
-                        num_observables=observables,
-                        separate_observables=True,
-                    )
-            except (ValueError, RuntimeError, IndexError) as error:
+                shots = parse(piece)
+            except _PARSE_ERRORS as error:
+                place = f"Past shot {done:,}"
+                if form in _TEXT_FORMATS:
+                    place = f"At shot {done + _first_bad_line(piece, parse):,}"
                 raise InputError(
-                    f"Past shot {done:,}, the input is not in the format {form} for {detectors:,} "
-                    f"detectors: {first_line(error)} Is it from another circuit, or are its "
-                    "observables appended?"
+                    f"{place}, the input is not in the format {form} for {detectors:,} detectors: "
+                    f"{first_line(error).rstrip('.')}. {_ADVICE}"
                 ) from None
             done += len(shots[0])
             yield shots
+
+
+def _parse(
+    scratch: Path, form: str, detectors: int, observables: int, piece: bytes
+) -> tuple[Bits, Bits]:
+    if form == "b8" and not observables:
+        rows = _plain_bytes(piece, detectors)
+        return rows, rows[:, :0]
+    if form == "01" and (digits := _plain_digits(piece, detectors + observables)) is not None:
+        pack = partial(np.packbits, axis=1, bitorder="little")
+        return pack(digits[:, :detectors]), pack(digits[:, detectors:])
+    # Overwriting a file makes some file systems wait for the disk. A new one stays in memory.
+    scratch.unlink(missing_ok=True)
+    scratch.write_bytes(piece)
+    fired, flipped = stim.read_shot_data_file(
+        path=str(scratch),
+        format=form,
+        bit_packed=True,
+        num_detectors=detectors,
+        num_observables=observables,
+        separate_observables=True,
+    )
+    return fired, flipped
+
+
+def _first_bad_line(piece: bytes, parse: Callable[[bytes], object]) -> int:
+    lines = piece.splitlines(keepends=True)
+
+    def fails_by(last: int) -> bool:
+        try:
+            parse(b"".join(lines[: last + 1]))
+        except _PARSE_ERRORS:
+            return True
+        return False
+
+    return bisect_left(range(len(lines)), True, key=fails_by)
 
 
 def write_shots(stream: BinaryIO, form: str, observables: int, rows: Bits) -> None:
@@ -107,17 +139,26 @@ def _plain_bytes(piece: bytes, bits: int) -> Bits:
     return np.frombuffer(piece, np.uint8).reshape(-1, width)
 
 
+def _plain_digits(piece: bytes, bits: int) -> Bits | None:
+    """Faultless lines of 0s and 1s. Stim takes longer to read them than they take to decode."""
+    if len(piece) % (bits + 1):
+        return None
+    lines = np.frombuffer(piece, np.uint8).reshape(-1, bits + 1)
+    digits = lines[:, :-1] - np.uint8(ord("0"))
+    return digits if digits.max(initial=0) <= 1 and (lines[:, -1] == ord("\n")).all() else None
+
+
 def _fixed_pieces(stream: BinaryIO, size: int) -> Iterator[bytes]:
     if size == 0 and stream.read(1):
         raise InputError("The model has no detectors, so its shots take no bytes in this format.")
-    piece = b""
+    piece = bytearray()
     while more := stream.read(size - len(piece)):
         piece += more
         if len(piece) == size:
-            yield piece
-            piece = b""
+            yield bytes(piece)
+            piece.clear()
     if piece:
-        yield piece
+        yield bytes(piece)
 
 
 def _run_length_pieces(stream: BinaryIO, bits: int, chunk: int) -> Iterator[bytes]:
@@ -138,22 +179,25 @@ def _run_length_pieces(stream: BinaryIO, bits: int, chunk: int) -> Iterator[byte
         yield bytes(pending)
 
 
-def _line_pieces(stream: BinaryIO, chunk: int, skip_empty: bool) -> Iterator[bytes]:
-    lines: Iterator[str] = (line.strip() for line in _text_lines(stream))
+def _line_pieces(stream: BinaryIO, chunk: int, skip_empty: bool, longest: int) -> Iterator[bytes]:
+    lines: Iterator[str] = (line.strip() for line in _text_lines(stream, longest))
     if skip_empty:
         lines = filter(None, lines)
     while piece := list(islice(lines, chunk)):
         yield "\n".join([*piece, ""]).encode()
 
 
-def _text_lines(stream: BinaryIO) -> Iterator[str]:
-    block = stream.read(_READ_BYTES)
+def _text_lines(stream: BinaryIO, longest: int) -> Iterator[str]:
+    blocks = _fixed_pieces(stream, _READ_BYTES)
+    block = next(blocks, b"")
     decoder = codecs.getincrementaldecoder(text_encoding(block))(errors="replace")
     newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
     rest = ""
     while block:
         *lines, rest = (rest + newlines.decode(block)).split("\n")
         yield from lines
-        block = stream.read(_READ_BYTES)
+        if len(rest) > longest:
+            raise InputError(f"The input has a line that is far too long for a shot. {_ADVICE}")
+        block = next(blocks, b"")
     if rest := rest + newlines.decode(b"", final=True):
         yield rest
