@@ -4,8 +4,8 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
-from qmitten._base.documents import check_format_version, read_document
-from qmitten._base.errors import InputError
+from qmitten._base.documents import check_format_version, lower_keys, read_document
+from qmitten._base.errors import InputError, check_integer
 from qmitten._base.files import PathLike
 from qmitten.decoding._stages import STAGE_TYPES, Stage, type_name
 
@@ -17,25 +17,36 @@ def describe_stages(stages: Sequence[Stage]) -> list[dict[str, Any]]:
 
 def read_stages(path: PathLike) -> tuple[Stage, ...]:
     """Read a telescope from a file with a list `stages`, each with a `type` and any settings."""
-    document = {key.lower(): value for key, value in read_document(path).items()}
+    document = read_document(path)
+    try:
+        return _stages(lower_keys(document))
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _stages(document: dict[str, Any]) -> tuple[Stage, ...]:
+    if "format_version" in document:
+        check_format_version(check_integer("format_version", document["format_version"], 1), 1)
     listed = document.get("stages")
-    if not isinstance(listed, list) or not all(isinstance(entry, dict) for entry in listed):
-        raise InputError(f"{path} needs a [[stages]] table for each stage of the decoder.")
-    if isinstance(version := document.get("format_version"), int):
-        check_format_version(version, 1)
+    if not (listed and isinstance(listed, list) and all(isinstance(x, dict) for x in listed)):
+        raise InputError("It needs a [[stages]] table for each stage of the decoder.")
+    if stray := sorted(set(document) - {"stages", "format_version"}):
+        raise InputError(f"Unknown field '{stray[0]}'. A setting belongs in its [[stages]] table.")
     stages = []
     for number, entry in enumerate(listed):
         try:
-            stages.append(_stage({key.lower(): value for key, value in entry.items()}))
-        except InputError as error:
-            raise InputError(f"{path}, stage {number}: {error}") from None
+            stages.append(_stage(lower_keys(entry)))
+        except ValueError as error:
+            raise InputError(f"In stage {number}: {error}") from None
     return tuple(stages)
 
 
 def _stage(settings: dict[str, Any]) -> Stage:
-    kind = STAGE_TYPES.get(str(settings.pop("type", "")).lower())
+    typed = settings.pop("type", None)
+    kind = STAGE_TYPES.get(str(typed).strip().lower())
     if kind is None:
-        raise InputError(f"type must be one of {', '.join(STAGE_TYPES)}.")
+        found = "is missing" if typed is None else f"{typed!r} is unknown"
+        raise InputError(f"The type {found}. The types are {', '.join(STAGE_TYPES)}.")
     known = [field.name for field in dataclasses.fields(kind)]
     for name in settings:
         if name not in known:
