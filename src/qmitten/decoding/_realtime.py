@@ -12,7 +12,7 @@ from qmitten._base.errors import InputError, check_integer, check_real
 from qmitten.decoding._decoder import TelescopeDecoder
 from qmitten.decoding._graphs import deciding_sides, kernel_settings
 from qmitten.decoding._results import StageUse
-from qmitten.decoding._stages import BeliefPropagation, IntegerProgram, MessagePassing
+from qmitten.decoding._stages import Ensemble, IntegerProgram, MessagePassing
 
 # Maurer et al. (2025) pass over a whole graph of this many edges at once.
 _SECONDS_PER_PASS = 24e-9
@@ -70,11 +70,13 @@ def realtime_load(
 
     Args:
         stages: The `stages` of a result that `decoder` gave.
-        layers: Into which the FPGA divides the checks for plain belief propagation on one basis.
+        layers: Into which the FPGA divides the checks for a single chain on one basis. Every
+            other stage is timed as serial, at one detector in each clock cycle.
     """
     check_real("The cycle time in seconds", cycle_seconds, 1e-12)
     check_integer("layers", layers, 1)
-    if len(stages) != len(decoder.stages) or not stages[0].reached:
+    names = [use.name for use in decoder._telescope.no_uses()]
+    if [use.name for use in stages] != names or not stages[0].reached:
         raise InputError("The real-time analysis needs at least one shot from this decoder.")
     fpga, cpu = [], []
     for stage, use in zip(decoder.stages, stages, strict=True):
@@ -94,7 +96,7 @@ def _fpga_seconds(decoder: TelescopeDecoder, stage: MessagePassing, layers: int)
     iterations = settings.first_iterations + (settings.legs - 1) * settings.iterations
     sides = decoder._telescope.sides
     seen = sides if stage.model == "full" else deciding_sides(sides)
-    if stage.model == "one_basis" and isinstance(stage, BeliefPropagation):
+    if stage.model == "one_basis" and settings.chains == 1 and not isinstance(stage, Ensemble):
         edges = sum(side.checks.nnz for side in seen)
         each = _SECONDS_PER_PASS * layers * math.ceil(edges / layers / _EDGES_PER_PASS)
     else:
