@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 import stim
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from qmitten import _native
 from qmitten._base.errors import InputError
@@ -183,6 +184,8 @@ def decode_chunks(
 
 
 def _array(shots: ArrayLike) -> np.ndarray:
+    if isinstance(shots, sparse.sparray | sparse.spmatrix):
+        raise InputError("Shots must be a dense array. Call toarray() on them.")
     try:
         rows = np.asarray(shots)
     except ValueError:

@@ -1,6 +1,6 @@
 """Sampling shots from an error model."""
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import stim
@@ -25,6 +25,7 @@ class ErrorSampler:
     """
 
     def __init__(self, model: ErrorModel, seed: int) -> None:
+        """Private: use one of the `from_*` constructors."""
         self._model, self._seed = model, check_seed(seed)
         checks = model.checks
         self._kernel = _native.Sampler(
@@ -54,3 +55,6 @@ class ErrorSampler:
         observables = np.tile(self._model.certain_observables, (shots, 1))
         self._kernel.sample(self._seed, first_shot, detectors, observables, stop)
         return detectors, observables
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._model, self._seed)
