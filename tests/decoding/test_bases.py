@@ -116,3 +116,12 @@ def test_any_models_mechanisms_are_the_sums_of_their_halves(seed, rows, columns,
 )
 def test_a_circuits_mechanisms_are_the_sums_of_their_halves(circuit):
     assert_mechanisms_are_sums_of_halves(ErrorModel.from_circuit(circuit))
+
+
+def test_a_mechanism_with_a_missing_half_rules_the_split_out():
+    """Seen in one basis it would pass for a boundary, and so cut the distance."""
+    circuit = memory(distance=5, rounds=3, p=0.002)
+    ends = [np.flatnonzero(in_z_basis(circuit) == is_z)[15] for is_z in (False, True)]
+    model = circuit.detector_error_model()
+    model.append("error", 0.02, [stim.target_relative_detector_id(end) for end in ends])
+    assert not decoder_for(model, "fast").has_basis_split
