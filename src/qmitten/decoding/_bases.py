@@ -52,7 +52,9 @@ def split_into_sides(model: ErrorModel) -> tuple[Side, ...]:
     )
     sides = _split(model, _choose_first_side(model, family))
     if len(sides) == 2 and _is_accidental(*sides):
-        return _split(model, _choose_first_side(model, _join_by_observables(model, family)))
+        sides = _split(model, _choose_first_side(model, _join_by_observables(model, family)))
+    if len(sides) == 2 and _is_lopsided(*sides):
+        return _split(model, np.zeros(model.num_detectors, np.bool_))
     return sides
 
 
@@ -89,6 +91,13 @@ def _is_accidental(first: Side, second: Side) -> bool:
     flipped = [np.bitwise_or.reduce(side.observables, axis=0) for side in (first, second)]
     linked = (first.half_of >= 0) & (second.half_of >= 0)
     return bool((flipped[0] & flipped[1]).any() and linked.mean() < _LEAST_SHARE_LINKED)
+
+
+def _is_lopsided(first: Side, second: Side) -> bool:
+    """Whether the cut only trims a few detectors off a model that has no bases."""
+    small, large = sorted((first, second), key=lambda side: len(side.detectors))
+    few = len(small.detectors) < len(large.detectors) / 8
+    return few and len(large.probabilities) > len(large.half_of) / 2
 
 
 def _join_by_observables(model: ErrorModel, family: NDArray[np.int32]) -> NDArray[np.int32]:
