@@ -60,6 +60,7 @@ void bind_decoding(nb::module_& m) {
       .def_rw("shuffle", &StageSettings::shuffle)
       .def_rw("quorum", &StageSettings::quorum)
       .def_rw("rule", &StageSettings::rule)
+      .def_rw("repair", &StageSettings::repair)
       .def_rw("settle", &StageSettings::settle)
       .def_rw("prior_scale_low", &StageSettings::prior_scale_low)
       .def_rw("prior_scale_high", &StageSettings::prior_scale_high)

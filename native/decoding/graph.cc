@@ -157,4 +157,16 @@ Graph::Graph(const std::vector<SideInput>& inputs, const LinkInput& links, uint3
   if (linked) add_links(links, *this);
 }
 
+std::vector<uint64_t> Graph::observables_of(const Selection& columns) const {
+  std::vector<uint64_t> flipped(observable_words);
+  for (size_t s = 0; s < sides.size(); ++s) {
+    for (const uint32_t j : columns[s]) {
+      for (size_t w = 0; w < flipped.size(); ++w) {
+        flipped[w] ^= sides[s].observables[j * flipped.size() + w];
+      }
+    }
+  }
+  return flipped;
+}
+
 }  // namespace qmitten

@@ -57,6 +57,8 @@ class Graph {
   Graph(const std::vector<SideInput>& inputs, const LinkInput& links, uint32_t detector_count,
         bool narrow);
 
+  std::vector<uint64_t> observables_of(const Selection& columns) const;
+
   struct Place {
     int32_t side = -1;  // -1 for a detector that the graph leaves out.
     uint32_t row = 0;

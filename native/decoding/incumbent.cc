@@ -166,16 +166,4 @@ bool Incumbent::is_valid() const {
   return true;
 }
 
-std::vector<uint64_t> Incumbent::prediction() const {
-  std::vector<uint64_t> flipped(graph_->observable_words);
-  for (size_t s = 0; s < graph_->sides.size(); ++s) {
-    for (const uint32_t j : columns_[s]) {
-      for (size_t w = 0; w < flipped.size(); ++w) {
-        flipped[w] ^= graph_->sides[s].observables[j * flipped.size() + w];
-      }
-    }
-  }
-  return flipped;
-}
-
 }  // namespace qmitten

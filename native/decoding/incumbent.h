@@ -25,7 +25,7 @@ class Incumbent {
   // Whether the syndrome is explained on each side that bears on the observables.
   bool is_valid() const;
 
-  std::vector<uint64_t> prediction() const;
+  std::vector<uint64_t> prediction() const { return graph_->observables_of(columns_); }
 
  private:
   // A set of columns to toggle, and the rows whose parity that changes.

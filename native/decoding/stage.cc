@@ -6,10 +6,15 @@
 #include <stdexcept>
 
 #include "decoding/incumbent.h"
+#include "decoding/repair.h"
 #include "decoding/tally.h"
 
 namespace qmitten {
 namespace {
+
+// What a leg that did not converge counts for, if it agrees with the incumbent. Without this, a
+// shot on which few legs converge would wait long for its quorum.
+constexpr float kStalledVote = 0.25;
 
 class Run {
  public:
@@ -53,6 +58,7 @@ class Run {
   struct Slot {
     int64_t shot = 0;
     int age = 0;
+    Selection fired;
     Tally tally;
     Incumbent incumbent;
   };
@@ -72,7 +78,8 @@ class Run {
       if ((occupied_ & lanes) || !take_shot(slots_[slot])) continue;
       engine_.load(batch_.shots[slots_[slot].shot], lanes);
       if (settings_.rule == Rule::lightest) {
-        slots_[slot].incumbent.reset(graph_, engine_.syndrome(std::countr_zero(lanes)));
+        slots_[slot].fired = engine_.syndrome(std::countr_zero(lanes));
+        slots_[slot].incumbent.reset(graph_, slots_[slot].fired);
       }
       occupied_ |= lanes;
       active_ |= lanes;
@@ -163,13 +170,19 @@ class Run {
 
   // The tally holds one class here, the incumbent's, and counts how long it has stood.
   void recombine(Slot& slot, int lane, bool converged) {
-    slot.incumbent.improve(engine_.correction(lane));
+    Selection attempt = engine_.correction(lane);
+    for (size_t s = 0; settings_.repair && !converged && s < graph_.sides.size(); ++s) {
+      if (!graph_.sides[s].decisive) continue;
+      repair_.complete(graph_.sides[s], engine_.beliefs(s), lane, slot.fired[s], attempt[s]);
+    }
+    slot.incumbent.improve(attempt);
     if (!slot.incumbent.is_valid()) return;
     const std::vector<uint64_t> prediction = slot.incumbent.prediction();
     if (slot.tally.class_count() > 0 && !std::ranges::equal(slot.tally.leader(), prediction)) {
       slot.tally.clear();
     }
-    if (converged || slot.tally.class_count() == 0) slot.tally.add(prediction);
+    const bool agrees = graph_.observables_of(attempt) == prediction;
+    slot.tally.add(prediction, converged ? 1 : agrees ? kStalledVote : 0);
   }
 
   void finish(size_t index, std::span<const uint64_t> prediction, Standing standing) {
@@ -189,6 +202,7 @@ class Run {
   const StageSettings& settings_;
   Batch& batch_;
   LaneControl control_{};
+  Repair repair_;
   std::vector<Slot> slots_;
   Chain chains_[64];
   Lanes occupied_ = 0;  // The lanes of slots that hold a shot.

@@ -38,6 +38,7 @@ struct StageSettings {
   bool shuffle = false;  // A new row order for each iteration. Needs every lane for one shot.
   int quorum = 1;
   Rule rule = Rule::tally;
+  bool repair = false;  // Under `lightest`, a stalled leg's correction is completed first.
   bool settle = false;  // When the legs run out, the leading class is accepted.
   uint64_t seed = 0;
 };

@@ -17,7 +17,7 @@ inline Wide times(Wide x, Wide factor) {
 // Takes the fraction shrink / 2^16 off non-negative magnitudes.
 inline Wide shrunk(Wide x, Wide shrink) { return sub(x, mul_high(x, shrink)); }
 
-inline Narrow shrunk(Narrow x, Wide shrink) {
+[[gnu::always_inline]] inline Narrow shrunk(Narrow x, Wide shrink) {
   Line line;
   x.store(&line);
   const Wide pairs = Wide::load(&line), high = Wide::splat(0x7f00), low = Wide::splat(0x007f);
@@ -27,7 +27,7 @@ inline Narrow shrunk(Narrow x, Wide shrink) {
 
 // The sum-product rule for the magnitude of a parity of two bits, with ln(1 + e^-x) taken as the
 // upper envelope of two lines and zero. With softness 0 it is the minimum.
-inline Wide parity_magnitude(Wide a, Wide b, Wide softness) {
+[[gnu::always_inline]] inline Wide parity_magnitude(Wide a, Wide b, Wide softness) {
   const Wide tail = mul_high(softness, Wide::splat(27000));
   const auto correction = [&](Wide x) {
     const Wide steep = sub(softness, mul_high(x, Wide::splat(23600)));

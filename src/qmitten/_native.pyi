@@ -64,6 +64,7 @@ class StageSettings:
     shuffle: bool
     quorum: int
     rule: Rule
+    repair: bool
     settle: bool
     seed: int
 

@@ -10,7 +10,14 @@ from numpy.typing import NDArray
 from qmitten import _native
 from qmitten.decoding._bases import Side
 from qmitten.decoding._error_model import ErrorModel, weights_of
-from qmitten.decoding._stages import LANES, BeliefPropagation, Ensemble, MessagePassing, Stage
+from qmitten.decoding._stages import (
+    LANES,
+    BeliefPropagation,
+    Ensemble,
+    MessagePassing,
+    Relay,
+    Stage,
+)
 
 GraphKind: TypeAlias = Literal["narrow", "wide", "gari"]
 
@@ -51,22 +58,20 @@ def kernel_settings(stage: MessagePassing, seed: int) -> _native.StageSettings:
     settings.seed, settings.scale = seed, stage.scale
     settings.first_iterations = settings.iterations = stage.iterations
     settings.first_memory = settings.memory_low = settings.memory_high = stage.memory
-    if isinstance(stage, BeliefPropagation):
-        settings.sum_product_iterations = stage.sum_product_iterations
-    elif isinstance(stage, Ensemble):
-        settings.sum_product_iterations = stage.sum_product_iterations
+    settings.sum_product_iterations = stage.sum_product_iterations
+    if isinstance(stage, Ensemble):
         settings.chains = min(LANES, 1 << (int(stage.tries) - 1).bit_length())
         settings.legs = math.ceil(stage.tries / LANES)
         settings.prior_scale_low, settings.prior_scale_high = stage.prior_scale
         settings.prior_noise = stage.prior_noise
         settings.restart, settings.shuffle = True, bool(stage.shuffle)
-    else:
+    elif isinstance(stage, Relay):
         settings.chains, settings.legs = stage.chains, stage.legs
         settings.first_iterations = stage.first_iterations or stage.iterations
         settings.memory_low, settings.memory_high = stage.memory_range
         settings.prior_noise = stage.prior_noise
         settings.rule, settings.quorum = _native.Rule[stage.rule], stage.quorum
-        settings.settle = bool(stage.settle)
+        settings.repair, settings.settle = bool(stage.repair), bool(stage.settle)
     return settings
 
 

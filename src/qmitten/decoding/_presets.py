@@ -1,10 +1,13 @@
 """The telescopes that come with qmitten. `benchmarks/decoder_accuracy.py` measures them."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from qmitten._base.errors import InputError
 from qmitten.decoding._bases import Side
-from qmitten.decoding._stages import BeliefPropagation, Ensemble, IntegerProgram, Relay, Stage
+from qmitten.decoding._error_model import ErrorModel
+from qmitten.decoding._stages import BeliefPropagation, IntegerProgram, Relay, Stage
+from qmitten.decoding._syndrome_table import fits_table
 
 PRESETS = ("fast", "default", "accurate")
 
@@ -13,40 +16,46 @@ MAX_STAGES = 100
 # Such models also tend to have a low distance, where a quick convergence proves little.
 SMALL_MODEL_EDGES = 32_000
 
-_FAST: tuple[Stage, ...] = (
-    BeliefPropagation(iterations=12),
-    Relay(model="one_basis", legs=4, quorum=1),
-    Relay(model="full", chains=4, legs=8, prior_noise=0.3, rule="lightest", quorum=2, settle=True),
-    Relay(model="full", chains=32, legs=8, prior_noise=0.3, rule="lightest", quorum=1),
+# The settings that the careful relays share.
+_careful = partial(
+    Relay,
+    iterations=12,
+    sum_product_iterations=6,
+    scale=0.95,
+    prior_noise=0.3,
+    rule="lightest",
+    repair=True,
 )
 
-_DEFAULT_END: tuple[Stage, ...] = (
-    Relay(chains=32, legs=16, prior_noise=0.3, rule="lightest", quorum=24, settle=True),
-    Ensemble(iterations=300, shuffle=True),
-    IntegerProgram(time_limit=10, gap=0.1, max_columns=1000),
+_FAST: tuple[Stage, ...] = (
+    BeliefPropagation(iterations=12),
+    Relay(model="one_basis", legs=3, iterations=12, scale=0.9, quorum=1),
+    _careful(chains=2, legs=6, quorum=2, settle=True),
 )
+
+_DEFAULT_END = _careful(chains=32, legs=12, quorum=20, settle=True)
 _DEFAULT: tuple[Stage, ...] = (
     BeliefPropagation(iterations=8),
-    BeliefPropagation(model="full", iterations=10, scale=0.97, memory=0.2),
-    Relay(chains=2, legs=8, prior_noise=0.3, rule="lightest", quorum=4),
-    *_DEFAULT_END,
+    BeliefPropagation(model="full", iterations=10, sum_product_iterations=10, scale=1, memory=0.2),
+    _careful(chains=2, legs=14, quorum=5),
+    _DEFAULT_END,
 )
 _DEFAULT_SMALL: tuple[Stage, ...] = (
     BeliefPropagation(iterations=1),
     Relay(chains=4, legs=1, iterations=5, prior_noise=0.4, quorum=4),
-    Relay(chains=8, legs=10, prior_noise=0.4, rule="lightest", quorum=16),
-    *_DEFAULT_END,
+    _careful(chains=8, legs=10, prior_noise=0.4, quorum=16),
+    _DEFAULT_END,
 )
 
 _ACCURATE_END: tuple[Stage, ...] = (
-    Relay(chains=32, legs=64, prior_noise=0.3, rule="lightest", quorum=96, settle=True),
-    Ensemble(tries=64, iterations=1000, prior_scale=(0.5, 1.5), shuffle=True),
-    IntegerProgram(time_limit=120, gap=0.05, max_columns=16_000),
+    _careful(chains=32, legs=32, quorum=48),
+    IntegerProgram(time_limit=10, gap=0.02, max_columns=4000),
+    _careful(chains=32, legs=96, quorum=96, settle=True),
 )
 _ACCURATE: tuple[Stage, ...] = (
     BeliefPropagation(iterations=3),
-    Relay(chains=2, legs=1, iterations=8, prior_noise=0.3, quorum=2),
-    Relay(chains=4, legs=6, prior_noise=0.3, rule="lightest", quorum=10),
+    Relay(chains=2, legs=1, iterations=8, sum_product_iterations=8, prior_noise=0.3, quorum=2),
+    _careful(chains=4, legs=12, quorum=12),
     *_ACCURATE_END,
 )
 _ACCURATE_SMALL: tuple[Stage, ...] = (
@@ -75,8 +84,12 @@ def check_stages(stages: str | Sequence[Stage]) -> str | tuple[Stage, ...]:
     return listed
 
 
-def choose_stages(stages: str | Sequence[Stage], sides: Sequence[Side]) -> tuple[Stage, ...]:
+def choose_stages(
+    stages: str | Sequence[Stage], model: ErrorModel, sides: Sequence[Side]
+) -> tuple[Stage, ...]:
     checked = check_stages(stages)
     if not isinstance(checked, str):
         return checked
+    if fits_table(model):
+        return (IntegerProgram(),)
     return _STAGES[checked][sum(side.checks.nnz for side in sides) <= SMALL_MODEL_EDGES]

@@ -34,13 +34,12 @@ class BeliefPropagation:
     model: Model = "one_basis"
     iterations: int = 8
     sum_product_iterations: int = 0
-    scale: float = 0.85
+    scale: float = 0.8
     memory: float = 0.0
     bits: Literal[8, 16] | None = None
 
     def __post_init__(self) -> None:
         _check_message_passing(self)
-        _check_count("sum_product_iterations", self.sum_product_iterations, 0)
         _check_choice("bits", self.bits, (8, 16, None))
         if self.bits == 8 and not self._can_be_narrow:
             raise InputError("8 bits allow only min-sum on one basis with no memory. Use bits=16.")
@@ -61,13 +60,16 @@ class Relay:
         legs: In each chain.
         iterations: The most in a leg.
         first_iterations: The most in a chain's first leg, by default `iterations`.
+        sum_product_iterations: So many at the start of each leg use the sum-product rule.
         memory: Of every column in the first leg.
         memory_range: Each later leg draws each column's memory from this range.
         prior_noise: Each leg changes each prior's log-likelihood by up to this share.
         rule: "unanimous" accepts when the first `quorum` votes agree, and defers when one dissents.
             "tally" accepts the first class with `quorum` votes. "lightest" builds one correction
             from the best parts of every leg, and accepts once its class has stood for `quorum`
-            votes.
+            votes. There a leg that stalls in that class counts for a quarter.
+        repair: Under "lightest", complete each stalled leg's correction by localized statistics
+            decoding (Hillmann et al. 2024), so that it too explains the syndrome.
         settle: When the legs run out short of a quorum, accept the leading class, if there is one.
     """
 
@@ -76,12 +78,14 @@ class Relay:
     legs: int = 20
     iterations: int = 16
     first_iterations: int | None = None
+    sum_product_iterations: int = 0
     scale: float = 0.97
     memory: float = 0.2
     memory_range: tuple[float, float] = (-0.24, 0.66)
     prior_noise: float = 0.0
     rule: Literal["unanimous", "tally", "lightest"] = "unanimous"
     quorum: int = 3
+    repair: bool = False
     settle: bool = False
 
     def __post_init__(self) -> None:
@@ -94,7 +98,10 @@ class Relay:
         check_real("prior_noise", self.prior_noise, 0, 0.9)
         _check_choice("rule", self.rule, ("unanimous", "tally", "lightest"))
         _check_count("quorum", self.quorum)
+        _check_choice("repair", self.repair, (False, True))
         _check_choice("settle", self.settle, (False, True))
+        if self.repair and self.rule != "lightest":
+            raise InputError('A repaired correction is judged by its weight. Use rule="lightest".')
         if self.quorum > self.chains * self.legs and not self.settle:
             raise InputError(
                 f"A quorum of {self.quorum} cannot come from {self.chains * self.legs} legs. "
@@ -126,7 +133,6 @@ class Ensemble:
     def __post_init__(self) -> None:
         _check_message_passing(self)
         _check_count("tries", self.tries)
-        _check_count("sum_product_iterations", self.sum_product_iterations, 0)
         object.__setattr__(self, "prior_scale", _range("prior_scale", self.prior_scale, 0.1, 2))
         check_real("prior_noise", self.prior_noise, 0, 0.9)
         _check_choice("shuffle", self.shuffle, (False, True))
@@ -141,6 +147,8 @@ class IntegerProgram:
     The first sub-model has the mechanisms that message passing finds likeliest, and starts from an
     ordered-statistics solution. Each next one has four times as many. The shot is accepted once a
     sub-model is solved to within `gap`, and later ones can only improve its answer.
+
+    A model with few enough syndromes is instead solved for all of them at once, exactly.
 
     Attributes:
         time_limit: Seconds for one shot. A shot that reaches it may differ from run to run.
@@ -182,6 +190,7 @@ def type_name(stage: Stage) -> str:
 def _check_message_passing(stage: MessagePassing) -> None:
     _check_choice("model", stage.model, ("one_basis", "full"))
     _check_count("iterations", stage.iterations)
+    _check_count("sum_product_iterations", stage.sum_product_iterations, 0)
     check_real("scale", stage.scale, 0.5, 1)
     check_real("memory", stage.memory, -0.9, 1)
 

@@ -19,6 +19,7 @@ from qmitten.decoding._integer_program import ExactStage
 from qmitten.decoding._presets import choose_stages
 from qmitten.decoding._results import DecodedBatch, StageUse
 from qmitten.decoding._stages import IntegerProgram, MessagePassing, Stage, type_name
+from qmitten.decoding._syndrome_table import SyndromeTable, fits_table
 
 Result = TypeVar("Result")
 
@@ -59,10 +60,13 @@ class Telescope:
     def __init__(self, model: ErrorModel, stages: str | Sequence[Stage], seed: int) -> None:
         self.model, self.seed = model, check_seed(seed)
         self.sides = split_into_sides(model)
-        self.stages = choose_stages(stages, self.sides)
+        self.stages = choose_stages(stages, model, self.sides)
         kinds = [graph_kind(stage, self.sides) for stage in self.stages]
         graphs = {kind: build_graph(kind, model, self.sides) for kind in set(kinds)}
         self._graphs = [graphs[kind] for kind in kinds]
+        self._table = None
+        if fits_table(model) and any(_is_exact(stage) for stage in self.stages):
+            self._table = SyndromeTable(model)
         untouched = np.ones(model.num_detectors, np.bool_)
         untouched[model.checks.indices] = False
         self._untouched = np.packbits(untouched, bitorder="little")
@@ -84,10 +88,13 @@ class Telescope:
         pending = np.flatnonzero(~(shots[:, watched] & self._untouched[watched]).any(axis=1))
         uses = list(self.no_uses())
         for position, stage in enumerate(self.stages):
-            seconds = latency = 0.0
-            if len(pending) and isinstance(stage, IntegerProgram):
+            if crew.stop.is_set() or not len(pending):
+                break
+            if self._table and _is_exact(stage):
+                seconds = latency = _look_up(self._table, work, pending)
+            elif isinstance(stage, IntegerProgram):
                 seconds = latency = self._solve(stage, position, work, pending, crew)
-            elif len(pending) and not isinstance(stage, IntegerProgram):
+            else:
                 seconds, latency = self._pass_messages(stage, position, work, pending, crew)
             accepted = work.standings[pending] == _ACCEPTED
             accepted_by[pending[accepted]] = position
@@ -124,10 +131,27 @@ class Telescope:
         seed = _native.derive_seed(self.seed, position)
         exact = ExactStage(stage, self.model, self.sides, self._graphs[position], seed)
 
-        def solve(shot: int) -> None:
-            answer = None if crew.stop.is_set() else exact.solve(work.shots[shot], crew.stop)
-            if answer is not None and (answer.proved or not work.standings[shot]):
-                work.predictions[shot] = answer.observables
-                work.standings[shot] = _ACCEPTED if answer.proved else 1
+        waiting = iter(pending.tolist())
 
-        return sum(seconds for _, seconds in crew.map(solve, pending.tolist()))
+        def solve(_: int) -> None:
+            for shot in waiting:
+                if crew.stop.is_set():
+                    return
+                answer = exact.solve(work.shots[shot], crew.stop)
+                if answer is not None and (answer.proved or not work.standings[shot]):
+                    work.predictions[shot] = answer.observables
+                    work.standings[shot] = _ACCEPTED if answer.proved else 1
+
+        return sum(seconds for _, seconds in crew.map(solve, range(crew.size)))
+
+
+def _is_exact(stage: Stage) -> bool:
+    return isinstance(stage, IntegerProgram) and stage.model == "full"
+
+
+def _look_up(table: SyndromeTable, work: _Work, pending: NDArray[np.intp]) -> float:
+    start = time.perf_counter()
+    observables, possible = table.look_up(work.shots[pending])
+    work.predictions[pending[possible]] = observables[possible]
+    work.standings[pending[possible]] = _ACCEPTED
+    return time.perf_counter() - start

@@ -1,0 +1,56 @@
+// Completes a correction that belief propagation left short of the syndrome.
+//
+// This is localized statistics decoding (Hillmann et al. 2024). A cluster grows from an unexplained
+// row, always by the likeliest column next to it, until its columns can explain its rows.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "decoding/graph.h"
+
+namespace qmitten {
+
+class Repair {
+ public:
+  // Makes the sorted `columns` explain the `fired` rows, guided by one lane of 16-bit beliefs.
+  // Returns false, with `columns` unchanged, if no correction exists or the clusters get too large.
+  bool complete(const Side& side, const Line* beliefs, int lane, std::span<const uint32_t> fired,
+                std::vector<uint32_t>& columns);
+
+ private:
+  static constexpr uint32_t kMostRows = 8192, kNone = UINT32_MAX;
+
+  bool grow_cluster(uint32_t seed);
+  bool reach(uint32_t row);
+  uint32_t transform(uint32_t column);
+  void eliminate(uint32_t column);
+  void lighten();
+  template <class Visit>
+  void for_each_pivot(const uint64_t* bits, Visit visit) const;
+  uint32_t first_free(const uint64_t* bits) const;
+  size_t words() const { return (rows_.size() + 63) / 64; }
+
+  const Side* side_ = nullptr;
+  const Line* beliefs_ = nullptr;
+  int lane_ = 0;
+
+  // By the side's numbering. A stamp is the last cluster that met the row or column.
+  std::vector<uint8_t> unexplained_, chosen_;
+  std::vector<uint32_t> position_, row_stamp_, column_stamp_;
+  uint32_t cluster_ = 0;
+  std::vector<int64_t> frontier_;  // A heap of columns, each with its belief in the high bits.
+
+  // By position, which numbers the rows in the order that they were reached.
+  std::vector<uint32_t> rows_, pivot_of_;
+  std::vector<uint64_t> is_pivot_, residual_, image_;
+
+  // By pivot. The row operations so far form a matrix that differs from the identity only in the
+  // columns at the pivots' positions, and `transform_` holds those.
+  std::vector<uint32_t> pivot_columns_;
+  std::vector<uint64_t> transform_;
+  size_t stride_ = 0;
+};
+
+}  // namespace qmitten
