@@ -16,7 +16,7 @@ from decoding.models import (
 from qmitten.decoding import PRESETS, TelescopeDecoder
 
 
-@pytest.mark.parametrize("preset", ["default", "accurate"])
+@pytest.mark.parametrize("preset", PRESETS)
 def test_tiny_models_get_the_most_likely_explanation(preset):
     missed = []
     for seed in range(40):
@@ -25,7 +25,7 @@ def test_tiny_models_get_the_most_likely_explanation(preset):
         batch = TelescopeDecoder.from_matrices(*model, stages=preset).decode_batch(list(table))
         assert not batch.undecided.any()
         for (syndrome, classes), flips in zip(table.items(), batch.observables, strict=True):
-            if classes.get(tuple(flips), 0) < 0.8 * max(classes.values()):
+            if classes.get(tuple(flips), 0) < 0.999 * max(classes.values()):
                 missed.append((seed, syndrome))
     assert not missed
 

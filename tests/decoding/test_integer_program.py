@@ -17,6 +17,13 @@ from hypothesis import strategies as st
 from qmitten.decoding import IntegerProgram, TelescopeDecoder
 
 
+@pytest.fixture(autouse=True, params=["solver", "table"])
+def method(request, monkeypatch):
+    """These models are so small that the solver sees them only when the table is ruled out."""
+    if request.param == "solver":
+        monkeypatch.setattr("qmitten.decoding._syndrome_table._MAX_RANK", -1)
+
+
 def exact(**options):
     return [IntegerProgram(**{"model": "full", "gap": 0, "max_columns": None} | options)]
 
@@ -76,3 +83,14 @@ def test_with_no_time_the_guess_still_explains_the_syndrome():
     shot = correcting_decoder(checks, priors, exact(time_limit=0)).decode(syndrome)
     assert syndrome.any()
     assert np.array_equal(checks @ shot.observables % 2, syndrome)
+
+
+def test_a_model_with_few_mechanisms_and_many_detectors():
+    checks, observables, priors = random_model(5, detectors=70, mechanisms=9, observables=11)
+    table = explanations(checks, observables, priors)
+    shots = np.array(list(table)[::10])
+    decoder = TelescopeDecoder.from_matrices(checks, observables, priors, stages=exact())
+    for shot, flips in zip(shots, decoder.decode_batch(shots).observables, strict=True):
+        assert tuple(flips) in table[tuple(shot)]
+    shots[:, 69] ^= 1
+    assert decoder.decode_batch(shots).undecided.all()

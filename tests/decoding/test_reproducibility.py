@@ -30,6 +30,7 @@ STAGES = {
     "lightest on one basis": Relay(
         model="one_basis", rule="lightest", legs=3, iterations=3, quorum=3, settle=True
     ),
+    "repaired": Relay(rule="lightest", chains=2, legs=3, iterations=2, quorum=2, repair=True),
     "soft relay": Relay(chains=16, legs=2, iterations=4, sum_product_iterations=2, quorum=9),
     "ensemble": Ensemble(tries=4, iterations=4, prior_scale=(0.1, 2)),
     "shuffled": Ensemble(tries=64, iterations=2, shuffle=True),

@@ -30,7 +30,7 @@ _careful = partial(
 _FAST: tuple[Stage, ...] = (
     BeliefPropagation(iterations=12),
     Relay(model="one_basis", legs=3, iterations=12, scale=0.9, quorum=1),
-    _careful(chains=2, legs=6, quorum=2, settle=True),
+    _careful(chains=2, legs=16, quorum=2, settle=True),
 )
 
 _DEFAULT_END = _careful(chains=32, legs=12, quorum=20, settle=True)

@@ -27,7 +27,8 @@ from qmitten.pipeline._stats_log import StatsLog
 # resumed run does not pool the old with the new.
 _REVISION = 1
 _FIRST_CHUNK = 64
-_CHUNK_SECONDS = 3.0
+# A chunk's last hard shots leave most lanes idle, so chunks grow with the run, within this range.
+_CHUNK_SECONDS = 5.0, 20.0
 
 
 class Task:
@@ -148,14 +149,15 @@ def collect(
             progress(tallies)
             if errors_left() <= 0:
                 break
-            size = _next_size(size, sum(tallies, Tally()), errors_left() / threads, deadline)
+            size = _next_size(outcomes, sum(tallies, Tally()), errors_left() / threads, deadline)
             size = min(size, count * chunk_size(tasks[0].decoder))
     return tallies
 
 
-def _next_size(size: int, total: Tally, errors_wanted: float, deadline: float) -> int:
+def _next_size(last: list[_Outcome], total: Tally, errors_wanted: float, deadline: float) -> int:
     """Large enough to fill the lanes, but not so large that much is lost when the run ends."""
-    seconds = min(_CHUNK_SECONDS, (deadline - time.monotonic()) / 2)
-    by_time = seconds * total.shots / max(total.seconds, 1e-9)
+    size, taken = sum(len(done.shots) for done in last), sum(done.seconds for done in last)
+    seconds = min(np.clip(total.seconds / 2, *_CHUNK_SECONDS), (deadline - time.monotonic()) / 2)
+    by_time = seconds * size / max(taken, 1e-9)
     by_errors = max(errors_wanted, 2) * total.shots / max(total.errors, 1)
-    return max(_FIRST_CHUNK // 4, int(min(8 * size, by_time, by_errors)))
+    return max(_FIRST_CHUNK // 4, int(min(16 * size, by_time, by_errors)))

@@ -26,8 +26,8 @@ from qmitten.pipeline._simulate import simulate
 
 FORMAT_VERSION = 1
 DEFAULT_RATES = (0.002, 0.003, 0.004)
-DEFAULT_SHOTS = 40_000
-DEFAULT_MAX_ERRORS = 50
+DEFAULT_SHOTS = 8000
+DEFAULT_MAX_ERRORS = 8
 
 
 @dataclass(frozen=True)
