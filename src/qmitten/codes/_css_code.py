@@ -96,7 +96,7 @@ class CssCode:
     @cached_property
     def _logicals(self) -> tuple[SparseRows, SparseRows]:
         lx, lz = self._chosen_logicals or self._find_logicals()
-        return _read_only(lx), _read_only(lz)
+        return read_only(lx), read_only(lz)
 
     def _find_logicals(self) -> tuple[SparseRows, SparseRows]:
         return paired_logicals(self._hx, self._hz)
@@ -150,7 +150,7 @@ def commuting_checks(
             f"{labels[0]} row {rows[0]} and {labels[1]} row {columns[0]} overlap on {shared} "
             f"qubit{'s' * (shared > 1)}, so they anticommute. Is one matrix transposed?"
         )
-    return _read_only(x), _read_only(z)
+    return read_only(x), read_only(z)
 
 
 def _widened(matrix: SparseRows, width: int) -> SparseRows:
@@ -161,7 +161,7 @@ def _heaviest(matrix: SparseRows) -> int:
     return int(row_weights(matrix).max(initial=0))
 
 
-def _read_only(matrix: SparseRows) -> SparseRows:
+def read_only(matrix: SparseRows) -> SparseRows:
     for array in matrix.data, matrix.indices, matrix.indptr:
         array.setflags(write=False)
     return matrix
