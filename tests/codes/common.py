@@ -1,6 +1,9 @@
 import numpy as np
 from algebra import reference
 
+from qmitten.algebra import RingMatrix, parse_group
+from qmitten.codes import LiftedProductCode
+
 HAMMING = [[0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 0, 0, 1, 1], [1, 0, 1, 0, 1, 0, 1]]
 RING = [[1, 1, 0], [0, 1, 1], [1, 0, 1]]
 
@@ -26,3 +29,16 @@ def is_x_logical(code, qubits):
     stacked = np.vstack([code.hx.toarray(), row])
     commutes = not reference.product(code.hz, row.T).any()
     return commutes and reference.rank(stacked) > reference.rank(code.hx)
+
+
+def rank_deficient_code():
+    """The [[200,13,10]] code of Bhardwaj, Ma et al., whose base codes have distance 8."""
+    group = parse_group("C4 x C2")
+    a = """1+x+xy+x^3y  1+y+xy+x^2+x^3  1+xy+x^2y  x+xy+x^2y+x^3
+        y+x^2+x^2y+x^3  1+x+x^2y  1+x^2y+x^3  1+y+x+xy+x^3+x^3y
+        1+y+x^2y+x^3y  1+y+x+x^3+x^3y  1+x+x^2y+x^3y  x+x^3+x^3y"""
+    b = """xy+x^2y+x^3+x^3y  x+xy+x^2+x^2y+x^3  xy+x^2y  xy+x^2y+x^3
+        y+x+x^2+x^3  1+x+x^3  x+x^2+x^3+x^3y  x^2+x^3+x^3y
+        1+x+x^3y  y+x^3  y+x+xy+x^3y  1+xy+x^2+x^3"""
+    a, b = (RingMatrix(group, [line.split() for line in text.splitlines()]) for text in (a, b))
+    return LiftedProductCode(a, b)

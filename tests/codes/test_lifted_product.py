@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from algebra import reference
-from codes.common import assert_valid
+from codes.common import assert_valid, rank_deficient_code
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -133,15 +133,8 @@ def test_other_logicals_are_not_called_canonical():
 
 
 def test_the_papers_rank_deficient_counterexample():
-    group = parse_group("C4 x C2")
-    a = """1+x+xy+x^3y  1+y+xy+x^2+x^3  1+xy+x^2y  x+xy+x^2y+x^3
-        y+x^2+x^2y+x^3  1+x+x^2y  1+x^2y+x^3  1+y+x+xy+x^3+x^3y
-        1+y+x^2y+x^3y  1+y+x+x^3+x^3y  1+x+x^2y+x^3y  x+x^3+x^3y"""
-    b = """xy+x^2y+x^3+x^3y  x+xy+x^2+x^2y+x^3  xy+x^2y  xy+x^2y+x^3
-        y+x+x^2+x^3  1+x+x^3  x+x^2+x^3+x^3y  x^2+x^3+x^3y
-        1+x+x^3y  y+x^3  y+x+xy+x^3y  1+xy+x^2+x^3"""
-    a, b = (RingMatrix(group, [line.split() for line in text.splitlines()]) for text in (a, b))
-    code = LiftedProductCode(a, b)
+    code = rank_deficient_code()
+    a, b = code.a, code.b
     assert (reference.rank(a.left_matrix()), reference.rank(b.right_matrix())) == (22, 23)
     assert (code.n, code.k, code.has_canonical_basis) == (200, 13, False)
     assert_valid(code)
