@@ -10,7 +10,7 @@ namespace qmitten {
 class StopFlag {
  public:
   void set() { value_.store(true, std::memory_order_relaxed); }
-  bool is_set() const { return value_.load(std::memory_order_relaxed); }
+  [[gnu::always_inline]] bool is_set() const { return value_.load(std::memory_order_relaxed); }
 
  private:
   std::atomic<bool> value_{false};

@@ -1,32 +1,59 @@
+#include <nanobind/stl/vector.h>
+
 #include "bindings/arrays.h"
 #include "distance/clusters.h"
+#include "distance/cycles.h"
 #include "distance/information_set.h"
 
 namespace qmitten {
 
 void bind_distance(nb::module_& m) {
-  m.def("walk", [](Matrix<uint64_t> columns, Vector<int32_t> pivots, Vector<int32_t> free,
-                   uint32_t check_words, uint64_t steps, uint32_t below, uint64_t seed,
-                   const StopFlag& stop) {
-    const InformationSet set{static_cast<uint32_t>(pivots.size()),
-                             static_cast<uint32_t>(free.size()),
-                             check_words,
-                             static_cast<uint32_t>(columns.shape(1)),
-                             columns.data(),
-                             pivots.data(),
-                             free.data()};
-    return to_numpy(without_gil([&] { return walk(set, steps, below, seed, stop); }));
-  });
+  nb::enum_<Strategy>(m, "Strategy")
+      .value("fresh", Strategy::fresh)
+      .value("walk", Strategy::walk)
+      .value("stern", Strategy::stern)
+      .value("sketch", Strategy::sketch);
 
-  m.def("search_clusters", [](Indices column_start, Indices checks, Indices check_start,
-                              Indices columns, Matrix<const uint8_t> signatures, int weight,
-                              int32_t begin, int32_t end, const StopFlag& stop) {
-    ClusterResult result = without_gil([&] {
-      return search_clusters({view(column_start), view(checks)}, {view(check_start), view(columns)},
-                             view(signatures), weight, begin, end, stop);
-    });
-    return nb::make_tuple(to_numpy(std::move(result.logical)), result.nodes);
-  });
+  nb::class_<InformationSet>(m, "InformationSet")
+      .def("__init__",
+           [](InformationSet* self, Matrix<const uint64_t> rows, Indices pivots,
+              Vector<const uint64_t> signatures) {
+             const nb::gil_scoped_release release;
+             new (self) InformationSet(view(rows), view(pivots), view(signatures));
+           })
+      .def_prop_ro("fresh_work", &InformationSet::fresh_work)
+      .def("search", [](const InformationSet& self, Strategy strategy, uint64_t work, uint64_t seed,
+                        uint32_t sketch_size, Vector<const double> bias, uint32_t count,
+                        uint32_t below, const StopFlag& stop) {
+        Findings findings(count, below);
+        const uint64_t trials = without_gil([&] {
+          return self.search({strategy, work, seed, sketch_size, view(bias)}, findings, stop);
+        });
+        return nb::make_tuple(findings.logicals(), trials);
+      });
+
+  nb::class_<ClusterGraph>(m, "ClusterGraph")
+      .def("__init__",
+           [](ClusterGraph* self, Indices column_start, Indices checks, Indices check_start,
+              Indices columns, Matrix<const uint8_t> signatures) {
+             new (self) ClusterGraph({view(column_start), view(checks)},
+                                     {view(check_start), view(columns)}, view(signatures));
+           })
+      .def("search", [](const ClusterGraph& self, int weight, uint32_t part, uint32_t parts,
+                        Indices order, Indices starts, const StopFlag& stop) {
+        const ClusterResult result = without_gil(
+            [&] { return self.search({weight, part, parts}, view(order), view(starts), stop); });
+        return nb::make_tuple(result.logical, result.work);
+      });
+
+  m.def("shortest_cycle",
+        [](Matrix<const int32_t> ends, Indices vertex_start, Indices edges,
+           Matrix<const uint8_t> signatures, Indices roots, size_t below, const StopFlag& stop) {
+          return without_gil([&] {
+            return shortest_cycle(view(ends), {view(vertex_start), view(edges)}, view(signatures),
+                                  view(roots), below, stop);
+          });
+        });
 }
 
 }  // namespace qmitten

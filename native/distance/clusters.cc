@@ -1,125 +1,114 @@
 #include "distance/clusters.h"
 
 #include <algorithm>
+#include <bit>
+#include <stdexcept>
 
 namespace qmitten {
-namespace {
 
-class ClusterSearch {
- public:
-  ClusterSearch(SparseColumns by_column, SparseColumns by_check,
-                PackedRows<const uint8_t> signatures, const StopFlag& stop)
-      : by_column_(by_column),
-        by_check_(by_check),
-        signatures_(signatures),
-        stop_(stop),
-        banned_(by_column.size()),
-        available_(by_check.size()),
-        place_(by_check.size(), -1),
-        covered_at_(by_check.size()) {
-    for (size_t c = 0; c < by_check.size(); ++c) available_[c] = by_check[c].size();
-    for (size_t j = 0; j < by_column.size(); ++j) {
-      most_checks_ = std::max(most_checks_, by_column[j].size());
-    }
+ClusterGraph::ClusterGraph(SparseColumns by_column, SparseColumns by_check,
+                           PackedRows<const uint8_t> signatures)
+    : column_start_(by_column.start.begin(), by_column.start.end()),
+      check_start_(by_check.start.begin(), by_check.start.end()),
+      check_columns_(by_check.rows.begin(), by_check.rows.end()),
+      signatures_(signatures.data, signatures.data + signatures.count * signatures.width),
+      signature_bytes_(signatures.width) {
+  for (size_t j = 0; j < by_column.size(); ++j) {
+    const size_t degree = by_column[j].size();
+    most_checks_ = std::max<uint32_t>(most_checks_, degree);
+    degree_class_.push_back(degree < kDegreeClasses ? degree : 0);
   }
+  find_twins(by_column);
+  fill_table(by_column);
+}
 
-  ClusterResult run(int weight, int32_t begin, int32_t end) {
-    for (int32_t j = 0; j < end; ++j) {
-      set_banned(j, true);
-      if (j >= begin && extend(j, weight - 1)) break;
-    }
-    std::ranges::sort(chosen_);
-    return {chosen_, nodes_};
-  }
-
- private:
-  // Adds `column`, and looks for at most `left` more. On success they stay in `chosen_`.
-  bool extend(int32_t column, size_t left) {
-    ++nodes_;
-    chosen_.push_back(column);
-    toggle(column);
-    if (violated_.empty() ? is_logical() : can_finish(left) && branch(left)) return true;
-    toggle(column);
-    chosen_.pop_back();
-    return false;
-  }
-
-  bool branch(size_t left) {
-    const int32_t check =
-        *std::ranges::min_element(violated_, {}, [&](int32_t c) { return available_[c]; });
-    const size_t mark = bans_.size();
-    for (const int32_t column : by_check_[check]) {
-      if (banned_[column]) continue;
-      // It stays banned for the later branches, since this one covers every set that has it.
-      set_banned(column, true);
-      bans_.push_back(column);
-      if (extend(column, left - 1)) return true;
-    }
-    for (; bans_.size() > mark; bans_.pop_back()) set_banned(bans_.back(), false);
-    return false;
-  }
-
-  // Violated checks that share no available column each need a column of their own.
-  bool can_finish(size_t left) {
-    if (violated_.size() > left * most_checks_ || stop_.is_set()) return false;
-    if (violated_.size() <= left) return true;
-    size_t needed = 0;
-    for (const int32_t check : violated_) {
-      if (covered_at_[check] == nodes_) continue;
-      if (++needed > left) return false;
-      for (const int32_t column : by_check_[check]) {
-        if (banned_[column]) continue;
-        for (const int32_t near : by_column_[column]) covered_at_[near] = nodes_;
+// Calling two checks twins can only weaken a bound, so heavy columns are not examined.
+void ClusterGraph::find_twins(SparseColumns by_column) {
+  for (const int32_t check : by_column.rows) edges_.push_back({check, ~0u});
+  std::vector<int32_t> shared(check_start_.size());
+  for (size_t check = 0; check + 1 < check_start_.size(); ++check) {
+    const auto columns =
+        std::span(check_columns_)
+            .subspan(check_start_[check], check_start_[check + 1] - check_start_[check]);
+    const auto count = [&](int step) {
+      for (const int32_t j : columns) {
+        for (const int32_t other : by_column[j]) shared[other] += step;
       }
+    };
+    if (std::ranges::all_of(columns, [&](int32_t j) { return by_column[j].size() > 32; })) continue;
+    count(1);
+    for (const int32_t j : columns) {
+      const auto checks = by_column[j];
+      if (checks.size() > 32) continue;
+      uint32_t twins = 0;
+      for (size_t i = 0; i < checks.size(); ++i) twins |= uint32_t{shared[checks[i]] > 1} << i;
+      edges_[column_start_[j] + (std::ranges::find(checks, check) - checks.begin())].twins = twins;
     }
-    return true;
+    count(-1);
+  }
+}
+
+void ClusterGraph::fill_table(SparseColumns by_column) {
+  table_.assign(std::bit_ceil(4 * by_column.size() + 1), -1);
+  for (size_t j = 0; j < by_column.size(); ++j) {
+    uint64_t key = 0;
+    for (const int32_t check : by_column[j]) key ^= derive_seed(0, check);
+    keys_.push_back(key);
+    if (by_column[j].empty()) continue;
+    while (table_[key & (table_.size() - 1)] >= 0) ++key;
+    table_[key & (table_.size() - 1)] = j;
+  }
+}
+
+ClusterResult ClusterGraph::search(ClusterTask task, std::span<const int32_t> order,
+                                   std::span<const int32_t> starts, const StopFlag& stop) const {
+  const uint32_t checks = check_start_.size() - 1, columns = keys_.size();
+  if (task.weight < 1 || task.part >= task.parts || order.size() != columns) {
+    throw std::invalid_argument("The task does not fit the graph.");
+  }
+  std::vector<uint8_t> banned(columns);
+  std::vector<uint64_t> touched(columns), near(checks);
+  std::vector<uint32_t> effort(columns);
+  std::vector<int32_t> place(checks, -1), violated(checks), chosen(columns), bans(columns);
+  std::vector<int32_t> frontier(columns + kDegreeClasses), old_place(edges_.size());
+  ClusterData data{
+      .check_count = checks,
+      .most_checks = most_checks_,
+      .column_start = column_start_.data(),
+      .check_start = check_start_.data(),
+      .check_columns = check_columns_.data(),
+      .edges = edges_.data(),
+      .degree_class = degree_class_.data(),
+      .signatures = signatures_.data(),
+      .signature_bytes = signature_bytes_,
+      .keys = keys_.data(),
+      .table = table_.data(),
+      .table_mask = table_.size() - 1,
+      .banned = banned.data(),
+      .touched = touched.data(),
+      .near = near.data(),
+      .effort = effort.data(),
+      .violated = violated.data(),
+      .chosen = chosen.data(),
+      .bans = bans.data(),
+      .place = place.data(),
+      .old_place = old_place.data(),
+      .frontier = {frontier.data()},
+  };
+  for (int c = 1; c < kDegreeClasses; ++c) {
+    data.frontier[c] = data.frontier[c - 1] + std::ranges::count(degree_class_, c - 1) + 1;
   }
 
-  bool is_logical() const {
-    for (size_t byte = 0; byte < signatures_.width; ++byte) {
-      uint8_t sum = 0;
-      for (const int32_t column : chosen_) sum ^= signatures_[column][byte];
-      if (sum != 0) return true;
-    }
-    return false;
+  const auto grow = QMITTEN_DISPATCH(grow_clusters);
+  ClusterResult result{{}, std::vector<uint64_t>(starts.size())};
+  int32_t position = 0;
+  for (size_t i = 0; i < starts.size() && result.logical.empty() && !stop.is_set(); ++i) {
+    while (position <= starts[i]) banned[order[position++]] = 1;
+    const int size = grow(data, task, order[starts[i]], result.work[i], stop);
+    result.logical.assign(chosen.begin(), chosen.begin() + size);
   }
-
-  void toggle(int32_t column) {
-    for (const int32_t check : by_column_[column]) {
-      if (place_[check] < 0) {
-        place_[check] = static_cast<int32_t>(violated_.size());
-        violated_.push_back(check);
-      } else {
-        violated_[place_[check]] = violated_.back();
-        place_[violated_.back()] = place_[check];
-        violated_.pop_back();
-        place_[check] = -1;
-      }
-    }
-  }
-
-  void set_banned(int32_t column, bool banned) {
-    banned_[column] = banned;
-    for (const int32_t check : by_column_[column]) available_[check] += banned ? -1 : 1;
-  }
-
-  const SparseColumns by_column_, by_check_;
-  const PackedRows<const uint8_t> signatures_;
-  const StopFlag& stop_;
-  size_t most_checks_ = 0;  // On one column.
-  uint64_t nodes_ = 0;
-  std::vector<int32_t> banned_, available_;
-  std::vector<int32_t> place_;  // Of each check in `violated_`, or -1.
-  std::vector<uint64_t> covered_at_;
-  std::vector<int32_t> violated_, chosen_, bans_;
-};
-
-}  // namespace
-
-ClusterResult search_clusters(SparseColumns by_column, SparseColumns by_check,
-                              PackedRows<const uint8_t> signatures, int weight, int32_t begin,
-                              int32_t end, const StopFlag& stop) {
-  return ClusterSearch(by_column, by_check, signatures, stop).run(weight, begin, end);
+  std::ranges::sort(result.logical);
+  return result;
 }
 
 }  // namespace qmitten

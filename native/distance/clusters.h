@@ -3,27 +3,85 @@
 //
 // A lightest logical has no proper subset with a zero syndrome. So each proper subset of it
 // violates a check, and the logical holds one more column of that check: branching on that column
-// reaches it from its first.
+// reaches it from any of its columns.
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "algebra/sparse.h"
 #include "common.h"
+#include "simd/level.h"
 
 namespace qmitten {
 
-struct ClusterResult {
-  std::vector<int32_t> logical;  // Empty if there is none.
-  uint64_t nodes = 0;
+struct ClusterEdge {
+  int32_t check;
+  uint32_t twins;  // Bit i: this check shares another column with the column's i-th check.
 };
 
-// Searches every candidate for a lightest logical that has at most `weight` columns, the first of
-// which lies in begin .. end - 1. `by_check` is the transpose of `by_column`, and `signatures` has
-// the logicals that each column anticommutes with. The result means nothing if `stop` was set.
-ClusterResult search_clusters(SparseColumns by_column, SparseColumns by_check,
-                              PackedRows<const uint8_t> signatures, int weight, int32_t begin,
-                              int32_t end, const StopFlag& stop);
+// Columns are sorted by degree into this many classes, so that loops over them have fixed lengths.
+inline constexpr int kDegreeClasses = 8;
+
+// What the kernel reads, and the room in which it works.
+struct ClusterData {
+  uint32_t check_count, most_checks;
+  const int32_t *column_start, *check_start, *check_columns;
+  const ClusterEdge* edges;
+  const uint8_t* degree_class;
+  const uint8_t* signatures;
+  size_t signature_bytes;
+  const uint64_t* keys;  // Of each column: a linear hash of its syndrome.
+  const int32_t* table;  // The columns by their keys, with open addressing. -1 is empty.
+  uint64_t table_mask;
+
+  uint8_t* banned;
+  uint64_t *touched, *near;  // Zero between uses, as is `effort`.
+  uint32_t* effort;
+  int32_t *violated, *chosen, *bans;
+  int32_t* place;      // Of each check in `violated`, or -1.
+  int32_t* old_place;  // For each edge of a chosen column: its check's place before.
+  int32_t* frontier[kDegreeClasses];
+};
+
+// Which share of the search to make: each of the `parts` takes its turn at the small subtrees.
+struct ClusterTask {
+  int weight;
+  uint32_t part, parts;
+};
+
+// Searches the clusters that hold `start`, which must be banned already. Returns the size of the
+// logical left in `data.chosen`, or 0. Adds to `work`, which is roughly in nanoseconds.
+QMITTEN_DECLARE(int grow_clusters(const ClusterData& data, ClusterTask task, int32_t start,
+                                  uint64_t& work, const StopFlag& stop))
+
+struct ClusterResult {
+  std::vector<int32_t> logical;  // Empty if there is none.
+  std::vector<uint64_t> work;    // For each start.
+};
+
+class ClusterGraph {
+ public:
+  // `signatures` has the logicals that each column anticommutes with.
+  ClusterGraph(SparseColumns by_column, SparseColumns by_check,
+               PackedRows<const uint8_t> signatures);
+
+  // For each of the rising positions `starts`, searches the clusters that hold that column of
+  // `order` and no earlier one. The result means nothing if `stop` was set.
+  ClusterResult search(ClusterTask task, std::span<const int32_t> order,
+                       std::span<const int32_t> starts, const StopFlag& stop) const;
+
+ private:
+  void find_twins(SparseColumns by_column);
+  void fill_table(SparseColumns by_column);
+
+  std::vector<int32_t> column_start_, check_start_, check_columns_, table_;
+  std::vector<ClusterEdge> edges_;
+  std::vector<uint8_t> degree_class_, signatures_;
+  std::vector<uint64_t> keys_;
+  size_t signature_bytes_;
+  uint32_t most_checks_ = 0;
+};
 
 }  // namespace qmitten

@@ -2,53 +2,226 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 
 namespace qmitten {
 namespace {
 
-// Reading all the columns costs about as much as this many swaps.
-constexpr int kSwapsPerStep = 4;
+// The pairs of this many columns fill a table that fits the cache.
+constexpr uint32_t kMostInHalf = 360;
 
-bool has_row(const InformationSet& set, int32_t column, uint32_t row) {
-  return column >= 0 && (set.columns[size_t{set.words} * column + row / 64] >> row % 64 & 1);
-}
-
-std::vector<int32_t> support(const InformationSet& set, Sighting sighting) {
-  std::vector<int32_t> qubits{set.free[sighting.first]};
-  if (sighting.second >= 0) qubits.push_back(set.free[sighting.second]);
-  for (uint32_t row = 0; row < set.rank; ++row) {
-    if (has_row(set, sighting.first, row) != has_row(set, sighting.second, row)) {
-      qubits.push_back(set.pivots[row]);
-    }
-  }
-  std::ranges::sort(qubits);
-  return qubits;
+template <class Visit>
+void for_each_bit(uint64_t word, uint32_t base, Visit visit) {
+  for (; word != 0; word &= word - 1) visit(base + std::countr_zero(word));
 }
 
 }  // namespace
 
-std::vector<int32_t> walk(const InformationSet& set, uint64_t steps, uint32_t below, uint64_t seed,
-                          const StopFlag& stop) {
-  const auto swap = QMITTEN_DISPATCH(swap_pivot);
-  const auto look = QMITTEN_DISPATCH(lightest_logical);
-  const uint32_t bits = std::min<uint32_t>(std::bit_width(set.free_count), set.rank / 2);
-  std::vector<int32_t> table((size_t{1} << bits) + set.free_count), lightest;
-  Random random(seed);
-  for (uint64_t step = 0; step < steps && set.free_count > 0 && !stop.is_set(); ++step) {
-    const uint32_t first_row = random.below(std::max(1u, set.rank - bits));
-    const Sighting seen = look(set, below, first_row, bits, table.data());
-    if (seen.first >= 0) {
-      lightest = support(set, seen);
-      below = seen.weight;
+// One search, on its own copy of the matrix.
+class Explorer : Sink {
+ public:
+  Explorer(const InformationSet& set, const SearchSettings& settings, Findings& findings,
+           const StopFlag& stop)
+      : Sink{findings.below(), &Explorer::keep},
+        set_(set),
+        tableau_(set_.tableau()),
+        settings_(settings),
+        findings_(findings),
+        stop_(stop),
+        random_(settings.seed),
+        half_(settings.strategy == Strategy::stern ? std::min(tableau_.free_count / 2, kMostInHalf)
+                                                   : 0),
+        order_(set.place_.size()),
+        chosen_(tableau_.free_count),
+        open_(tableau_.words),
+        late_(tableau_.words),
+        scratch_((2 * half_ + 2) * size_t{tableau_.words + 1}) {
+    std::iota(order_.begin(), order_.end(), 0);
+    std::iota(chosen_.begin(), chosen_.end(), 0);
+    earlier_.resize(std::max(tableau_.free_count, half_ * (half_ + 1) / 2));
+    bits_ = std::min<uint32_t>(std::bit_width(earlier_.size()), tableau_.rank / 2);
+    buckets_.resize(size_t{1} << bits_);
+  }
+
+  uint64_t run() {
+    const uint64_t look_work = 20 * uint64_t{tableau_.free_count};
+    const uint64_t steps =
+        std::clamp<uint64_t>(look_work / set_.exchange_work(), 1, tableau_.rank / 8 + 1);
+    uint64_t trials = 0;
+    do {
+      if (trials++ > 0 && settings_.strategy == Strategy::walk) {
+        for (uint64_t i = 0; i < steps; ++i) step();
+      } else {
+        start_afresh();
+      }
+      look_at_singles_(tableau_, *this);
+      work_ += 50 + look_work / 4;
+      if (settings_.strategy == Strategy::fresh) continue;
+      look_at_pairs_(tableau_, random_window(std::bit_width(tableau_.free_count)), *this);
+      work_ += look_work;
+      if (half_ == 0) continue;
+      random_.shuffle(chosen_.data(), chosen_.size());
+      look_at_quads_(tableau_, random_window(bits_), chosen_.data(), half_, scratch_.data(), *this);
+      work_ += 25 * earlier_.size();
+    } while (!is_over());
+    return trials;
+  }
+
+ private:
+  static void keep(Sink& sink, const int32_t* columns, int count) {
+    auto& self = static_cast<Explorer&>(sink);
+    self.findings_.add(self.set_.codeword({columns, static_cast<size_t>(count)}));
+    self.below = self.findings_.below();
+    self.work_ += 500;
+  }
+
+  bool is_over() const { return work_ >= settings_.work || stop_.is_set(); }
+
+  Window random_window(uint32_t bits) {
+    bits = std::min(bits, bits_);
+    return {random_.below(std::max(1u, tableau_.rank - bits + 1)), bits, buckets_.data(),
+            earlier_.data()};
+  }
+
+  // Makes the first independent columns of a random order the pivots, just as elimination from
+  // scratch would. Those that are pivots already cost nothing.
+  void start_afresh() {
+    draw_order();
+    std::ranges::fill(open_, 0);
+    for (uint32_t row = 0; row < tableau_.rank; ++row) open_[row / 64] |= uint64_t{1} << row % 64;
+    late_ = open_;
+    for (uint32_t i = 0; i < tableau_.rank; ++i) {
+      const int32_t place = set_.place_[order_[i]];
+      const uint32_t row = place < 0 ? ~place : 0;
+      late_[row / 64] &= ~(uint64_t{place < 0} << row % 64);
     }
-    for (int swaps = 0, tries = 0; swaps < kSwapsPerStep && tries < 1000 && set.rank > 0; ++tries) {
-      const uint32_t row = random.below(set.rank), column = random.below(set.free_count);
-      if (!has_row(set, column, row)) continue;
-      swap(set, row, column);
-      ++swaps;
+    work_ += 15 * order_.size();
+
+    for (uint32_t left = tableau_.rank, i = 0; left > 0; ++i) {
+      const int32_t place = set_.place_[order_[i]];
+      // A pivot that comes late in the order is the best to give up, as it will not be back.
+      int32_t row = place < 0 ? ~place : first_row_in(place, late_);
+      if (row < 0) row = first_row_in(place, open_);
+      if (row < 0) continue;
+      open_[row / 64] &= ~(uint64_t{1} << row % 64);
+      late_[row / 64] &= ~(uint64_t{1} << row % 64);
+      --left;
+      if (place < 0) continue;
+      exchange(row, place);
+      if (stop_.is_set()) return;
     }
   }
-  return lightest;
+
+  void draw_order() {
+    if (settings_.bias.empty()) return random_.shuffle(order_.data(), order_.size());
+    std::vector<std::pair<double, int32_t>> keys(order_.size());
+    for (size_t j = 0; j < keys.size(); ++j) keys[j] = {settings_.bias[j] + random_.unit(), j};
+    std::ranges::sort(keys);
+    for (size_t j = 0; j < keys.size(); ++j) order_[j] = keys[j].second;
+    work_ += 70 * keys.size();
+  }
+
+  int32_t first_row_in(uint32_t column, const std::vector<uint64_t>& rows) const {
+    const uint64_t* const words = tableau_.column(column);
+    for (uint32_t w = 0; w + 1 < tableau_.words; ++w) {
+      if (const uint64_t both = words[w * kBlockColumns] & rows[w]) {
+        return 64 * w + std::countr_zero(both);
+      }
+    }
+    return -1;
+  }
+
+  // One random exchange. Those against the bias are mostly refused, so that the walk keeps it.
+  void step() {
+    for (int tries = 0; tries < 100 && tableau_.rank > 0; ++tries) {
+      work_ += 10;
+      const uint32_t column = random_.below(tableau_.free_count);
+      const uint32_t from = random_.below(tableau_.rank);
+      const uint64_t word = tableau_.column(column)[from / 64 * kBlockColumns];
+      if (word == 0) continue;
+      const uint32_t row =
+          from / 64 * 64 + (from + std::countr_zero(std::rotr(word, from % 64))) % 64;
+      const std::span<const double> bias = settings_.bias;
+      if (bias.empty() ||
+          bias[set_.free_[column]] - bias[set_.pivots_[row]] + random_.unit() < random_.unit()) {
+        return exchange(row, column);
+      }
+    }
+  }
+
+  void exchange(uint32_t row, uint32_t column) {
+    exchange_(tableau_, row, column, scratch_.data());
+    std::swap(set_.pivots_[row], set_.free_[column]);
+    set_.place_[set_.pivots_[row]] = ~row;
+    set_.place_[set_.free_[column]] = column;
+    work_ += set_.exchange_work();
+  }
+
+  InformationSet set_;
+  const Tableau tableau_;
+  const SearchSettings& settings_;
+  Findings& findings_;
+  const StopFlag& stop_;
+  Random random_;
+  const uint32_t half_;
+  uint32_t bits_ = 0;
+  uint64_t work_ = 0;
+  std::vector<int32_t> order_, chosen_, buckets_, earlier_;
+  std::vector<uint64_t> open_, late_, scratch_;
+  decltype(&baseline::exchange) exchange_ = QMITTEN_DISPATCH(exchange);
+  decltype(&baseline::look_at_singles) look_at_singles_ = QMITTEN_DISPATCH(look_at_singles);
+  decltype(&baseline::look_at_pairs) look_at_pairs_ = QMITTEN_DISPATCH(look_at_pairs);
+  decltype(&baseline::look_at_quads) look_at_quads_ = QMITTEN_DISPATCH(look_at_quads);
+};
+
+InformationSet::InformationSet(PackedRows<const uint64_t> rows, std::span<const int32_t> pivots,
+                               std::span<const uint64_t> signatures)
+    : words_(std::max<size_t>(1, (pivots.size() + 63) / 64) + 1),
+      pivots_(pivots.begin(), pivots.end()),
+      place_(signatures.size()) {
+  for (size_t row = 0; row < pivots.size(); ++row) place_[pivots[row]] = ~row;
+  for (size_t j = 0; j < place_.size(); ++j) {
+    if (place_[j] < 0) continue;
+    place_[j] = free_.size();
+    free_.push_back(j);
+  }
+  blocks_.resize((free_.size() + kBlockColumns - 1) / kBlockColumns * words_);
+  const Tableau all = tableau();
+  const size_t last = (words_ - 1) * kBlockColumns;
+  for (size_t i = 0; i < free_.size(); ++i) all.column(i)[last] = signatures[free_[i]];
+  for (size_t row = 0; row < pivots.size(); ++row) {
+    for (size_t w = 0; w < rows.width; ++w) {
+      for_each_bit(rows[row][w], 64 * w, [&](uint32_t j) {
+        if (place_[j] < 0) return;
+        all.column(place_[j])[row / 64 * kBlockColumns] |= uint64_t{1} << row % 64;
+        all.column(place_[j])[last] ^= signatures[pivots[row]];
+      });
+    }
+  }
+}
+
+uint64_t InformationSet::search(const SearchSettings& settings, Findings& findings,
+                                const StopFlag& stop) const {
+  if (free_.empty()) return 0;
+  if (settings.strategy == Strategy::sketch) return sketch(settings, findings, stop);
+  return Explorer(*this, settings, findings, stop).run();
+}
+
+Tableau InformationSet::tableau() const {
+  return {static_cast<uint32_t>(pivots_.size()), static_cast<uint32_t>(free_.size()), words_,
+          const_cast<Block*>(blocks_.data())->words};
+}
+
+std::vector<int32_t> InformationSet::codeword(std::span<const int32_t> free_columns) const {
+  const Tableau all = tableau();
+  std::vector<int32_t> columns;
+  for (const int32_t i : free_columns) columns.push_back(free_[i]);
+  for (uint32_t w = 0; w + 1 < words_; ++w) {
+    uint64_t sum = 0;
+    for (const int32_t i : free_columns) sum ^= all.column(i)[w * kBlockColumns];
+    for_each_bit(sum, 64 * w, [&](uint32_t row) { columns.push_back(pivots_[row]); });
+  }
+  return columns;
 }
 
 }  // namespace qmitten

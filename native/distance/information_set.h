@@ -1,43 +1,65 @@
-// Light logical operators by a walk through information sets (Canteaut and Chabaud 1998).
-//
-// With the checks reduced to an identity on some pivot columns, each other column is a codeword:
-// itself, plus the pivots of the rows that it meets. The logicals are reduced alongside, so the
-// column's last words tell whether that codeword is a logical operator. One step swaps one pivot.
+// Light logical operators by information-set search.
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
+#include "algebra/sparse.h"
 #include "common.h"
-#include "simd/level.h"
+#include "distance/findings.h"
+#include "distance/tableau.h"
 
 namespace qmitten {
 
-struct InformationSet {
-  uint32_t rank, free_count;
-  uint32_t check_words, words;  // Of a column: its check part, and with its logical part.
-  uint64_t* columns;
-  int32_t* pivots;  // The qubit of each row.
-  int32_t* free;    // The qubit of each column.
+enum class Strategy {
+  fresh,   // A new random information set in each trial, and its columns (Prange 1962).
+  walk,    // A few exchanges between trials (Canteaut and Chabaud 1998), and pairs of columns too.
+  stern,   // A new information set in each trial, and sums of up to four columns (Stern 1989).
+  sketch,  // sQetch (Bhardwaj, Ma et al. 2026): elimination on a random sample of the codewords.
 };
 
-// One column, or the sum of two.
-struct Sighting {
-  uint32_t weight;
-  int32_t first = -1, second = -1;
+struct SearchSettings {
+  Strategy strategy = Strategy::walk;
+  uint64_t work = 0;  // When to stop, roughly in nanoseconds. There is always one trial.
+  uint64_t seed = 0;
+  uint32_t sketch_size = 0;
+  // Columns become pivots in the order of this plus noise from [0, 1). Empty for no bias. A logical
+  // shows up when nearly all its columns are pivots.
+  std::span<const double> bias;
 };
 
-// Makes free column `column` the pivot of `row`, where it must have a 1.
-QMITTEN_DECLARE(void swap_pivot(const InformationSet& set, uint32_t row, uint32_t column))
+// A matrix in systematic form. Copies are independent, and each search works on one.
+class InformationSet {
+ public:
+  // `rows` is in reduced echelon form, with one row for each of `pivots`. A sum of columns is a
+  // logical if the sum of their `signatures` is not zero.
+  InformationSet(PackedRows<const uint64_t> rows, std::span<const int32_t> pivots,
+                 std::span<const uint64_t> signatures);
 
-// Looks for a logical lighter than `below` among the columns, and among the pairs of them that
-// agree on `bits` rows from `first_row` on (Stern 1989). `table` has 2^bits + free_count entries.
-QMITTEN_DECLARE(Sighting lightest_logical(const InformationSet& set, uint32_t below,
-                                          uint32_t first_row, uint32_t bits, int32_t* table))
+  // Returns the number of trials.
+  uint64_t search(const SearchSettings& settings, Findings& findings, const StopFlag& stop) const;
 
-// Walks `steps` steps from `set`, which it changes. Returns the qubits of the lightest logical
-// under weight `below` that it sees, or none.
-std::vector<int32_t> walk(const InformationSet& set, uint64_t steps, uint32_t below, uint64_t seed,
-                          const StopFlag& stop);
+  // Roughly the nanoseconds that it takes to reach a new random information set.
+  uint64_t fresh_work() const {
+    return 15 * place_.size() + pivots_.size() * exchange_work() * 2 / 3;
+  }
+
+ private:
+  friend class Explorer;
+  struct alignas(64) Block {
+    uint64_t words[kBlockColumns];
+  };
+
+  uint64_t exchange_work() const { return 20 + blocks_.size() * (blocks_.size() > 400 ? 2 : 1); }
+  Tableau tableau() const;
+  std::vector<int32_t> codeword(std::span<const int32_t> free_columns) const;
+  uint64_t sketch(const SearchSettings& settings, Findings& findings, const StopFlag& stop) const;
+
+  uint32_t words_;
+  std::vector<Block> blocks_;
+  std::vector<int32_t> pivots_, free_;  // The caller's column for each row, and for each column.
+  std::vector<int32_t> place_;          // Of each of the caller's columns: ~row, or its column.
+};
 
 }  // namespace qmitten

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from qmitten._base.errors import InputError
 
 if TYPE_CHECKING:
-    from qmitten.circuits import memory_circuit
+    from qmitten.circuits import circuit_distance, memory_circuit
     from qmitten.codes import CssCode, load_code
     from qmitten.decoding import TelescopeDecoder, sinter_decoders
     from qmitten.distance import code_distance
@@ -22,6 +22,7 @@ __all__ = [
     "CssCode",
     "InputError",
     "TelescopeDecoder",
+    "circuit_distance",
     "code_distance",
     "design",
     "load_code",
@@ -34,6 +35,7 @@ __all__ = [
 _HOMES = {
     "CssCode": "codes",
     "TelescopeDecoder": "decoding",
+    "circuit_distance": "circuits",
     "code_distance": "distance",
     "design": "pipeline",
     "load_code": "codes",

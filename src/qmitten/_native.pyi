@@ -91,26 +91,57 @@ class Graph:
     def decode(self, settings: StageSettings, batch: Batch, stop: StopFlag, /) -> int: ...
     def survey(self, settings: StageSettings, batch: Batch, stop: StopFlag, /) -> list[_Reals]: ...
 
-def walk(
-    columns: _Words,
-    pivots: _Indices,
-    free: _Indices,
-    check_words: int,
-    steps: int,
-    below: int,
-    seed: int,
-    stop: StopFlag,
-    /,
-) -> _Indices: ...
-def search_clusters(
-    column_start: _Indices,
-    checks: _Indices,
-    check_start: _Indices,
-    columns: _Indices,
+class Strategy(enum.Enum):
+    fresh = ...
+    walk = ...
+    stern = ...
+    sketch = ...
+
+class InformationSet:
+    def __init__(self, rows: _Words, pivots: _Indices, signatures: _Words, /) -> None: ...
+    @property
+    def fresh_work(self) -> int: ...
+    def search(
+        self,
+        strategy: Strategy,
+        work: int,
+        seed: int,
+        sketch_size: int,
+        bias: NDArray[np.float64],
+        count: int,
+        below: int,
+        stop: StopFlag,
+        /,
+    ) -> tuple[list[list[int]], int]: ...
+
+class ClusterGraph:
+    def __init__(
+        self,
+        column_start: _Indices,
+        checks: _Indices,
+        check_start: _Indices,
+        columns: _Indices,
+        signatures: _Bytes,
+        /,
+    ) -> None: ...
+    def search(
+        self,
+        weight: int,
+        part: int,
+        parts: int,
+        order: _Indices,
+        starts: _Indices,
+        stop: StopFlag,
+        /,
+    ) -> tuple[list[int], list[int]]: ...
+
+def shortest_cycle(
+    ends: _Indices,
+    vertex_start: _Indices,
+    edges: _Indices,
     signatures: _Bytes,
-    weight: int,
-    begin: int,
-    end: int,
+    roots: _Indices,
+    below: int,
     stop: StopFlag,
     /,
-) -> tuple[_Indices, int]: ...
+) -> list[int]: ...

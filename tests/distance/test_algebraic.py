@@ -10,7 +10,7 @@ from codes.common import HAMMING, rank_deficient_code
 from qmitten import InputError
 from qmitten.algebra import RingMatrix, parse_group
 from qmitten.codes import CssCode, LiftedProductCode, catalog_names, load_code
-from qmitten.distance._algebraic import algebraic_bounds
+from qmitten.distance import algebraic_bounds
 from qmitten.distance._algebraic_lift import lifted_logical, lifting_obstacle
 
 

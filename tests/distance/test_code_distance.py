@@ -9,14 +9,21 @@ from distance.small_codes import (
     lifted_products,
     repetition,
     seeds,
+    shuffled,
     steane,
     surface,
 )
 from hypothesis import given
 
 from qmitten import InputError, _native
-from qmitten.codes import CssCode, bivariate_bicycle_code, load_code, load_matrices
-from qmitten.distance import _code_distance, code_distance
+from qmitten.codes import (
+    CssCode,
+    bivariate_bicycle_code,
+    hypergraph_product_code,
+    load_code,
+    load_matrices,
+)
+from qmitten.distance import _narrowing, code_distance
 
 
 def sides(bracket):
@@ -61,20 +68,26 @@ def test_the_two_types_are_told_apart():
     assert found.witness.type == "Z"
 
 
-def test_exact_goes_past_the_default_effort_but_only_for_the_lesser_type(monkeypatch):
-    monkeypatch.setattr(_code_distance, "_PROOF_NODES", 2000)
-    monkeypatch.setattr(_code_distance, "_WALKS", 0)
-    code = surface(6, 30)
+def test_exact_settles_the_lesser_type_and_each_type_both(monkeypatch):
+    monkeypatch.setattr(_narrowing, "_WORK_PER_EFFORT", 1000)
+    golay = [np.roll([1, 1, 1, 1, 1, 0, 0, 1, 0, 0, 1, 0, 1] + [0] * 10, i) for i in range(11)]
+    code = hypergraph_product_code(repetition(3), golay)
     assert not code_distance(code).exact
     found = code_distance(code, exact=True)
-    assert (found.lower, found.upper, found.x.lower, found.x.upper) == (6, 6, 6, 30)
+    assert (str(found), found.x.exact) == ("3", False)
+    assert str(code_distance(code, each_type=True).x) == "7"
 
 
-def test_the_default_effort_is_counted_over_all_weights(monkeypatch):
-    # Each weight alone would fit: it takes about n nodes.
-    monkeypatch.setattr(_code_distance, "_PROOF_NODES", 2000)
-    found = code_distance(CssCode([], repetition(100)))
-    assert 1 < found.x.lower < found.x.upper == 100
+def test_a_tiny_effort_on_a_large_code_gives_a_wide_bracket():
+    found = code_distance(shuffled(load_code("mitten-975")), effort=1e-4)
+    assert found.lower < 10 < 24 <= found.upper
+    assert "≤ d ≤" in str(found)
+
+
+def test_a_time_limit_is_used_until_the_bounds_meet(monkeypatch):
+    monkeypatch.setattr(_narrowing, "_WORK_PER_EFFORT", 1000)
+    assert code_distance(load_code("gross"), time_limit=1e6).exact
+    assert not code_distance(load_code("gross"), time_limit=1e6, effort=1).exact
 
 
 def test_stop_at_ends_the_search():
@@ -83,34 +96,16 @@ def test_stop_at_ends_the_search():
     assert str(found) == f"{found.lower} ≤ d ≤ 24"
 
 
-def test_stop_at_goes_on_until_the_time_limit(monkeypatch):
-    monkeypatch.setattr(_code_distance, "_PROOF_NODES", 0)
-    walks = []
-
-    def fail_at_first(side, effort, walk=_code_distance._Side.walk):
-        walks.append(effort)
-        if len(walks) > 5:
-            walk(side, 0)
-
-    monkeypatch.setattr(_code_distance._Side, "walk", fail_at_first)
-    code = load_code("mitten-200")
-    assert code_distance(CssCode(code.hx, code.hz), stop_at=12, time_limit=1e6).upper == 12
-    assert len(walks) > 5
-
-
 def test_stop_at_gives_up_once_it_is_proved_hopeless():
-    assert code_distance(steane(), stop_at=2, time_limit=1e6).lower == 3
+    assert code_distance(load_code("mitten-975"), stop_at=4, time_limit=1e6).lower > 4
 
 
 def test_the_same_result_on_any_threads_and_vector_level(monkeypatch):
-    monkeypatch.setattr(_code_distance, "_PROOF_NODES", 300_000)
-    monkeypatch.setattr(_code_distance, "_WALKS", 3)
-    mitten = load_code("mitten-150")
-    code, results = CssCode(mitten.hx, mitten.hz), set()
+    code, results = shuffled(load_code("mitten-500")), set()
     for level in _native.simd_levels():
         monkeypatch.setenv("QMITTEN_SIMD", level)
-        results |= {code_distance(code, seed=5, threads=threads) for threads in (1, 3)}
-    assert [found.upper for found in results] == [10]
+        results |= {code_distance(code, seed=5, threads=n, effort=0.05, count=5) for n in (1, 3)}
+    assert [found.upper for found in results] == [16]
 
 
 def test_progress_only_narrows():
@@ -130,14 +125,27 @@ def test_no_logical_qubits():
 
 
 @pytest.mark.parametrize(
-    "option", [{"stop_at": 0}, {"seed": -1}, {"threads": 0}, {"time_limit": float("nan")}]
+    "option",
+    [
+        {"stop_at": 0},
+        {"seed": -1},
+        {"threads": 0},
+        {"time_limit": float("nan")},
+        {"effort": -1},
+        {"count": 0},
+        {"method": "guess"},
+        {"sketch_size": 0},
+    ],
 )
 def test_bad_options(option):
     with pytest.raises(InputError, match="must be"):
         code_distance(steane(), **option)
 
 
-@pytest.mark.parametrize("name", ["7-1-3", "72-12-6", "232-104-3"])
+@pytest.mark.parametrize(
+    "name",
+    ["7-1-3", "72-12-6", "96-4-12", "144-12-12", "216-15-11", "232-104-3", "288-32-8", "288-12-18"],
+)
 def test_published_distances(outside_data, name):
     found = code_distance(load_code(outside_data / "codes" / f"{name}.json"), exact=True)
     assert found.lower == found.upper == int(name.split("-")[-1])

@@ -47,7 +47,7 @@ def default_rounds(
 ) -> int:
     """The rounds of a memory experiment when none are given: the upper bound on the distance."""
     bracket = catalog_distance(code) or code_distance(
-        code, seed=seed, threads=threads, time_limit=time_limit
+        code, effort=1, seed=seed, threads=threads, time_limit=time_limit
     )
     return bracket.upper or 1
 

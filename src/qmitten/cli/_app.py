@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from qmitten import InputError, __version__
-from qmitten.cli import _code_commands, _decode_command, _run_commands
+from qmitten.cli import _code_commands, _decode_command, _distance_command, _run_commands
 from qmitten.cli._output import note
 
 app = typer.Typer(
@@ -21,7 +21,7 @@ app = typer.Typer(
 for command in (
     _code_commands.catalog,
     _code_commands.code,
-    _code_commands.distance,
+    _distance_command.distance,
     _code_commands.circuit,
     _decode_command.decode,
     _run_commands.simulate,

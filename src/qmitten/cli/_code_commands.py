@@ -1,17 +1,12 @@
 """The commands that describe a code."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-import typer
 from typer import Option
 
 from qmitten.cli import _options as o
-from qmitten.cli._interrupts import INTERRUPTED
-from qmitten.cli._output import note, print_json, print_table, progress_bar
-
-if TYPE_CHECKING:
-    from qmitten.distance import CodeDistance
+from qmitten.cli._output import print_json, print_table, progress_bar
 
 
 def catalog(
@@ -79,67 +74,6 @@ def code(
         ("logicals", logicals if built.k else "no logical qubits"),
     ]
     print_table(rows + ([("written to", str(out))] if out is not None else []))
-
-
-def distance(
-    source: o.Code = None,
-    hx: o.Hx = None,
-    hz: o.Hz = None,
-    exact: Annotated[bool, Option("--exact", help="Go on until the bounds meet.")] = False,
-    stop_at: Annotated[
-        int | None, Option(metavar="W", help="Stop at a logical this light.")
-    ] = None,
-    json: o.Json = False,
-    seed: o.Seed = 0,
-    threads: o.Threads = None,
-    time_limit: o.TimeLimit = None,
-) -> None:
-    """Bound a code's distance, by proof and by witness."""
-    from qmitten.distance import catalog_distance, code_distance
-
-    built = o.code_from(source, hx, hz)
-    seen: list[CodeDistance] = []
-    interrupted = False
-    with progress_bar("Bounding the distance") as update:
-
-        def show(bracket: "CodeDistance") -> None:
-            seen.append(bracket)
-            update(f"Distance: {bracket}", bracket.lower or 0, bracket.upper)
-
-        try:
-            result = code_distance(
-                built,
-                exact=exact,
-                stop_at=stop_at,
-                time_limit=time_limit,
-                seed=seed,
-                threads=threads,
-                progress=show,
-            )
-        except KeyboardInterrupt:
-            if not seen:
-                raise
-            result, interrupted = seen[-1], True
-    if json:
-        print_json(result.to_dict())
-    else:
-        rows: list[tuple[str, object]] = [
-            ("code", f"{built.name} [[{built.n},{built.k}]]"),
-            ("distance", result),
-        ]
-        if result.witness:
-            qubits = " ".join(map(str, result.witness.qubits))
-            rows += [("X logicals", result.x), ("Z logicals", result.z)]
-            rows.append(("witness", f"{result.witness.type} on qubits {qubits}"))
-        if not result.exact and (recorded := catalog_distance(built)):
-            rows.append(("in the catalog", f"{recorded}, from a longer run"))
-        print_table(rows)
-    if interrupted:
-        raise typer.Exit(INTERRUPTED)
-    stopped = stop_at is not None and (result.upper or 0) <= stop_at
-    if exact and result.witness and not (result.exact or stopped):
-        note("The time limit came before the bounds met.")
-        raise typer.Exit(1)
 
 
 def circuit(

@@ -55,7 +55,7 @@ class ErrorModel:
         return int(self.checks.shape[0])
 
     @classmethod
-    def from_circuit(cls, circuit: stim.Circuit) -> Self:
+    def from_circuit(cls, circuit: stim.Circuit, *, unweighted: bool = False) -> Self:
         if not isinstance(circuit, stim.Circuit):
             raise InputError(f"Expected a stim.Circuit, not {type(circuit).__name__}.")
         check_circuit_size(circuit)
@@ -64,10 +64,13 @@ class ErrorModel:
             model = circuit.detector_error_model(approximate_disjoint_errors=True)
         except (ValueError, IndexError) as error:
             raise InputError(f"Stim finds no error model: {first_line(error)}") from None
-        return cls.from_detector_error_model(model)
+        return cls.from_detector_error_model(model, unweighted=unweighted)
 
     @classmethod
-    def from_detector_error_model(cls, model: stim.DetectorErrorModel) -> Self:
+    def from_detector_error_model(
+        cls, model: stim.DetectorErrorModel, *, unweighted: bool = False
+    ) -> Self:
+        """If `unweighted`, all possible mechanisms are alike, so even a certain one is kept."""
         if not isinstance(model, stim.DetectorErrorModel):
             raise InputError(f"Expected a stim.DetectorErrorModel, not {type(model).__name__}.")
         detectors, observables = model.num_detectors, model.num_observables
@@ -89,6 +92,8 @@ class ErrorModel:
             raise InputError(f"The error model is past the limit of {MAX_DETECTORS:,} detectors.")
         checks = sparse_columns(start_of, rows, detectors)
         flips = flips.reshape(len(probabilities), width)
+        if unweighted:
+            probabilities = np.where(probabilities > 0, 0.01, 0)
         return cls._normalised(checks, flips, probabilities, observables)
 
     @classmethod

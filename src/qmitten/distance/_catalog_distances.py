@@ -5,7 +5,8 @@ from importlib import resources
 
 from qmitten.codes import CssCode
 from qmitten.codes._css_code import fingerprint
-from qmitten.distance._bracket import Bracket, CodeDistance, Witness
+from qmitten.distance._bracket import Bracket, CodeDistance
+from qmitten.distance._witnesses import Witness
 
 
 def catalog_distance(code: CssCode) -> CodeDistance | None:

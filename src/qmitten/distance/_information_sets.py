@@ -1,51 +1,114 @@
-"""Upper bounds: light vectors that satisfy some checks and anticommute with some logical."""
+"""Information-set search on a problem, or on a reduction of one."""
 
-from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from qmitten import _native
-from qmitten._base.matrices import SparseRows, modulo_two
-from qmitten._base.parallel import parallel_map
+from qmitten._base.errors import check_limit
+from qmitten._base.matrices import modulo_two, row_weights
 from qmitten.algebra._gf2 import row_reduce
+from qmitten.distance._problem import Indices, Problem, Reduction, Support
 
-# A walk is this many word operations long, or about a fiftieth of a second.
-_WORK_PER_WALK = 2**23
-_MOST_WORK_PER_WALK = 2**27
+# A larger matrix is only searched in parts, as each thread needs a dense copy.
+MAX_DENSE_BITS = 2**29
+_MAX_ELIMINATION_BITS = 2**33
+_FIRST_PART = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """One task of a search.
+
+    Attributes:
+        work: Roughly in nanoseconds. It is counted and never timed, so that results repeat.
+        count: So many of the lightest logicals are wanted.
+    """
+
+    seed: int
+    work: int
+    count: int
+    stop: _native.StopFlag
+
+    @property
+    def random(self) -> np.random.Generator:
+        return np.random.default_rng(self.seed)
+
+
+@dataclass(frozen=True)
+class Haul:
+    """What an attempt found, and the work that it was charged."""
+
+    logicals: list[Support]
+    work: int
+    trials: int = 0
 
 
 class InformationSets:
-    """Walks through the information sets of `checks`, which all start from one elimination."""
+    def __init__(self, source: Problem | Reduction, stop: _native.StopFlag | None = None) -> None:
+        self._source, self._width = source, source.checks.shape[1]
+        reduced = row_reduce(source.checks, stop=stop)
+        self.dimension = self._width - reduced.rank
+        self._kernel = None
+        if not (stop and stop.is_set()):
+            rows = reduced.rows[: reduced.rank]
+            self._kernel = _native.InformationSet(rows, reduced.pivots, source.signatures)
 
-    def __init__(self, checks: SparseRows, logicals: SparseRows) -> None:
-        reduced = row_reduce(modulo_two(sparse.vstack([checks, logicals])), height=checks.shape[0])
-        self._pivots = reduced.pivots
-        self._free = reduced.free_columns().astype(np.int32)
-        self._check_words = reduced.rank // 64 + 1
-        words = self._check_words + logicals.shape[0] // 64 + 1
-        self._columns = np.zeros((len(self._free), words), np.uint64)
-        bits = np.zeros(64 * words, np.bool_)
-        for place, qubit in enumerate(self._free.tolist()):
-            column = reduced.column(qubit)
-            bits[: reduced.rank] = column[: reduced.rank]
-            bits[64 * self._check_words :][: logicals.shape[0]] = column[checks.shape[0] :]
-            self._columns[place] = np.packbits(bits, bitorder="little").view(np.uint64)
-        # A walk must be long enough to forget where it started, but small codes need no more.
-        step = max(1, self._columns.size)
-        wanted = max(_WORK_PER_WALK // step, reduced.rank)
-        self._steps = min(wanted, 50 * checks.shape[1], _MOST_WORK_PER_WALK // step + 1)
-        self.cost = max(1, self._steps * self._columns.size // _WORK_PER_WALK)
+    @property
+    def fresh_work(self) -> int:
+        return self._kernel.fresh_work if self._kernel else 0
 
-    def improvements(
-        self, below: int, seeds: Iterable[int], threads: int, deadline: float
-    ) -> Iterator[list[int]]:
-        """Walk once for each seed. Yields the lightest logical of each walk, if under `below`."""
+    def search(
+        self,
+        strategy: _native.Strategy,
+        attempt: Attempt,
+        *,
+        bias: NDArray[np.float64] | None = None,
+        sketch_size: int = 0,
+    ) -> Haul:
+        if self._kernel is None:
+            return Haul([], 0)
+        # A tiny problem has few information sets to try.
+        work = min(attempt.work, 200 * self._width**2)
+        work = max(work, 2 * self.fresh_work)
+        order = np.zeros(0) if bias is None else bias
+        found, trials = self._kernel.search(
+            strategy,
+            work,
+            attempt.seed,
+            sketch_size,
+            order,
+            attempt.count,
+            self._width + 1,
+            attempt.stop,
+        )
+        expand = self._source.expanded if isinstance(self._source, Reduction) else tuple
+        return Haul([expand(columns) for columns in found], work, trials)
 
-        def walk(seed: int, stop: _native.StopFlag) -> list[int]:
-            state = self._columns.copy(), self._pivots.copy(), self._free.copy()
-            found = _native.walk(*state, self._check_words, self._steps, below, seed, stop)
-            return list(found.tolist())
 
-        with parallel_map(walk, seeds, threads, deadline=deadline) as results:
-            yield from filter(None, results)
+def any_logical(problem: Problem) -> Support | None:
+    """Some logical, or None if there is none. A large problem is tried in growing parts."""
+    if not problem.marked.any():
+        return None
+    order: Indices = np.arange(problem.width, dtype=np.int32)
+    size = problem.width
+    if problem.checks.shape[0] * problem.width > MAX_DENSE_BITS // 8:
+        order, size = problem.nearest_first(int(np.argmax(problem.marked))), _FIRST_PART
+    while True:
+        columns = order[:size]
+        checks = modulo_two(problem.by_column[columns].T)
+        checks = checks[row_weights(checks) > 0]
+        height = checks.shape[0]
+        what = "Finding any logical takes a dense matrix of {} entries"
+        check_limit(what, height * len(columns), _MAX_ELIMINATION_BITS)
+        rows = modulo_two(sparse.vstack([checks, problem.logicals[:, columns]]))
+        reduced = row_reduce(rows, height=height)
+        flipping = np.bitwise_or.reduce(reduced.rows[height:], axis=0)
+        free = np.flatnonzero(np.unpackbits(flipping.view(np.uint8), bitorder="little"))
+        if len(free):
+            return tuple(sorted(columns[reduced.kernel_vectors(free[:1]).indices].tolist()))
+        if size >= problem.width:
+            return None
+        size *= 2

@@ -99,7 +99,7 @@ def design(
 
     save_code(code, folder / "code")
     distance = catalog_distance(code) or code_distance(
-        code, seed=seed, threads=threads, time_limit=time_left() / 4, progress=progress
+        code, effort=1, seed=seed, threads=threads, time_limit=time_left() / 4, progress=progress
     )
     settings["rounds"] = rounds = rounds or distance.upper or 1
     schedule = default_schedule(code)

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <set>
+#include <vector>
+
+namespace qmitten {
+
+// The lightest distinct logicals that a search has seen.
+class Findings {
+ public:
+  // Keeps up to `count`, all lighter than `below`.
+  Findings(uint32_t count, uint32_t below) : count_(count), below_(below) {}
+
+  // Only a logical lighter than this is worth adding.
+  uint32_t below() const { return below_; }
+
+  void add(std::vector<int32_t> columns);
+
+  // Lightest first.
+  std::vector<std::vector<int32_t>> logicals() const;
+
+ private:
+  uint32_t count_, below_;
+  std::set<std::pair<size_t, std::vector<int32_t>>> kept_;
+};
+
+}  // namespace qmitten

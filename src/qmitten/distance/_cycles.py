@@ -1,0 +1,48 @@
+"""The exact distance where no column has more than two checks, as in a surface code."""
+
+import math
+
+import numpy as np
+
+from qmitten import _native
+from qmitten._base.matrices import packed_columns, sparse_columns
+from qmitten._base.parallel import parallel_map
+from qmitten.distance._problem import Problem, Support
+
+_EDGES_PER_TASK = 2_000_000
+
+
+def is_graph(problem: Problem) -> bool:
+    return bool(problem.degrees.max(initial=0) <= 2)
+
+
+def shortest_cycle(problem: Problem, threads: int, deadline: float) -> tuple[Support | None, bool]:
+    """A logical, if there is any, and whether there was time to prove it a lightest one."""
+    boundary, start = problem.checks.shape[0], problem.by_column.indptr[:-1]
+    padded = np.append(problem.by_column.indices, [0, 0])
+    ends = np.stack([np.where(problem.degrees > i, padded[start + i], boundary) for i in (0, 1)], 1)
+    ends = np.ascontiguousarray(ends, dtype=np.int32)
+    incidence = sparse_columns(np.arange(0, ends.size + 1, 2), ends.ravel(), boundary + 1).tocsr()
+    at_vertex = incidence.indptr.astype(np.int32), incidence.indices.astype(np.int32)
+    signatures = packed_columns(problem.logicals)
+    # A logical has a marked edge, and so passes through whichever of its ends is taken here.
+    roots = np.unique(ends[problem.marked, 1])[::-1].copy()
+    size = max(1, _EDGES_PER_TASK // max(1, problem.width))
+    groups = [roots[i : i + size] for i in range(0, len(roots), size)]
+    lightest: list[int] = []
+
+    def search(group: int, stop: _native.StopFlag) -> list[int]:
+        return _native.shortest_cycle(ends, *at_vertex, signatures, groups[group], below, stop)
+
+    # The first logical is needed whatever the time, and then shortens the other searches.
+    done, below = 0, problem.width + 1
+    for until in math.inf, deadline:
+        with parallel_map(search, range(done, len(groups)), threads, deadline=until) as results:
+            for cycle in results:
+                done, is_first = done + 1, not lightest
+                if cycle and (is_first or len(cycle) < len(lightest)):
+                    lightest = cycle
+                    if is_first:
+                        break
+        below = len(lightest)
+    return tuple(lightest) or None, done == len(groups)

@@ -1,0 +1,55 @@
+"""The distance of a classical code, or of any pair of check and logical matrices."""
+
+from collections.abc import Callable
+from typing import Unpack
+
+import numpy as np
+
+from qmitten._base.errors import InputError, check_limit
+from qmitten._base.matrices import MatrixLike, binary_matrix, from_entries
+from qmitten.algebra._gf2 import row_reduce
+from qmitten.codes._css_code import MAX_CHECKS, MAX_QUBITS
+from qmitten.distance._bracket import Bracket
+from qmitten.distance._narrowing import Source, narrow_to_least
+from qmitten.distance._options import DistanceOptions, Options
+from qmitten.distance._problem import Problem
+from qmitten.distance._witnesses import Codeword
+
+
+def matrix_distance(
+    checks: MatrixLike,
+    logicals: "MatrixLike | None" = None,
+    *,
+    progress: Callable[[Bracket[Codeword]], None] | None = None,
+    **options: Unpack[DistanceOptions],
+) -> Bracket[Codeword]:
+    """Bracket the weight of the lightest x with `checks @ x = 0` and `logicals @ x ≠ 0`, modulo 2.
+
+    Without `logicals` any x but zero counts, which gives the distance of a classical code. The
+    other arguments are as for `code_distance`.
+
+    >>> hamming = [[0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 0, 0, 1, 1], [1, 0, 1, 0, 1, 0, 1]]
+    >>> print(matrix_distance(hamming))
+    3
+    """
+    checked, rows = Options.checked(options), binary_matrix(checks, "checks")
+    width = rows.shape[1]
+    if width == 0:
+        raise InputError("The check matrix has no columns, so the code has no bits.")
+    if logicals is None:
+        check_limit("The code has {} bits", width, MAX_QUBITS)
+        check_limit("The code has {} checks", rows.shape[0], MAX_CHECKS)
+        # A codeword is fixed by its free columns, so every one but zero has a 1 among them.
+        free = row_reduce(rows).free_columns()
+        marks = from_entries(np.arange(len(free)), free, (len(free), width))
+        problem = Problem(rows, marks, trivial=from_entries([], [], (0, width)))
+        if_none = "The code has no word but zero, so it has no distance."
+    else:
+        problem = Problem(rows, binary_matrix(logicals, "logicals"))
+        if problem.logicals.shape[1] != width:
+            raise InputError(
+                f"checks has {width} columns and logicals has {problem.logicals.shape[1]}. "
+                "Is one matrix transposed?"
+            )
+        if_none = "No solution of the checks violates the logicals, so there is no distance."
+    return narrow_to_least([Source(problem, None, Codeword)], checked, progress, if_none)
