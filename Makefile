@@ -23,7 +23,8 @@ format: .venv/lint
 	.venv/bin/clang-format -i $(CXX_FILES)
 
 bench: .venv/bench
-	.venv/bin/python benchmarks/decoder_speed.py $(ARGS)
+	.venv/bin/python benchmarks/decoder_speed.py
+	.venv/bin/python benchmarks/distance_speed.py
 
 clean:
 	rm -rf .venv build

@@ -3,8 +3,8 @@
 import argparse
 import time
 
-from circuits import published, sample, surface_memory
 from decoders import matching, telescope
+from inputs import published, sample, surface_memory
 
 from qmitten.pipeline import Rate
 

@@ -6,25 +6,28 @@ from dataclasses import dataclass
 from functools import partial
 
 import stim
-from circuits import published, sample
 from decoders import CountFailures, bp_osd, relay, telescope, tesseract
+from inputs import gross_at, published, sample
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from qmitten.decoding import PRESETS
 from qmitten.pipeline import Rate
 
+# Noisy enough that the slow peers fail a few times within their time.
 CIRCUITS = {
-    "bb72-si1000-z-p0.002": "[[72,12,6]], SI1000, p = 0.002",
-    "gross-z-p0.003": "Gross code, p = 0.003",
+    "[[72,12,6]], SI1000, p = 0.002": partial(published, "bb72-si1000-z-p0.002"),
+    "Gross code, p = 0.005": partial(gross_at, 0.005),
 }
 DECODERS = {f"qmitten {preset}": partial(telescope, preset=preset) for preset in PRESETS} | {
     "relay-bp, 1 solution": relay,
     "relay-bp, 5 solutions": partial(relay, solutions=5),
     "BP+OSD-CS10": bp_osd,
-    "Tesseract, beam 15": tesseract,
 }
 ENOUGH_FAILURES = 300
+# Tesseract is too slow to measure a rate here. It is timed, and given the rate that its authors
+# publish for the first circuit (Beni, Higgott and Shutty 2025).
+TESSERACT_FAILURES, TESSERACT_SHOTS = 1663, 263_798
 
 
 @dataclass
@@ -51,8 +54,10 @@ def measure(count: CountFailures, circuit: stim.Circuit, seconds: float) -> Poin
     return point
 
 
-def draw(axes: Axes, name: str, point: Point) -> None:
+def show(axes: Axes, name: str, point: Point) -> None:
     rate, seconds = Rate.from_counts(point.failures, point.shots), point.seconds / point.shots
+    counts = f"{point.failures} of {point.shots}"
+    print(f"{axes.get_title()} | {name} | {seconds * 1e3:.3g} ms | {counts} | {rate}", flush=True)
     style = {"label": name, "marker": "o" if name.startswith("qmitten") else "s", "ls": ""}
     if rate.estimate:
         spread = [[rate.estimate - rate.low], [rate.high - rate.estimate]]
@@ -67,18 +72,21 @@ def main() -> None:
     parser.add_argument("--out", default="decoder-peers.svg")
     options = parser.parse_args()
     figure = Figure(figsize=(9, 4.2), layout="constrained")
-    for axes, (file, title) in zip(figure.subplots(1, 2), CIRCUITS.items(), strict=True):
-        circuit = published(file)
-        for name, build in DECODERS.items():
-            point = measure(build(circuit), circuit, options.seconds)
-            rate = Rate.from_counts(point.failures, point.shots)
-            each = point.seconds / point.shots * 1e3
-            print(f"{file} | {name} | {each:.3g} ms | {point.failures} of {point.shots} | {rate}")
-            draw(axes, name, point)
+    panels = figure.subplots(1, 2)
+    for axes, (title, load) in zip(panels, CIRCUITS.items(), strict=True):
         axes.set(title=title, xscale="log", yscale="log")
         axes.set(xlabel="seconds a shot, one thread", ylabel="failures a shot (95% interval)")
         axes.grid(alpha=0.3)
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+        circuit = load()
+        for name, build in DECODERS.items():
+            show(axes, name, measure(build(circuit), circuit, options.seconds))
+        if axes is panels[0]:
+            timing = measure(tesseract(circuit), circuit, 2 * options.seconds)
+            print(f"Tesseract was timed on {timing.shots} shots.")
+            seconds = timing.seconds / timing.shots * TESSERACT_SHOTS
+            point = Point(TESSERACT_SHOTS, TESSERACT_FAILURES, seconds)
+            show(axes, "Tesseract, beam 20 (rate as published)", point)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     figure.savefig(options.out, metadata={"Date": None} if options.out.endswith("svg") else None)
 
 

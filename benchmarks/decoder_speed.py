@@ -7,8 +7,8 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 import stim
-from circuits import Shots, published, sample
 from decoders import CountFailures, relay, telescope
+from inputs import Shots, published, sample
 
 from qmitten import load_code, memory_circuit
 from qmitten.decoding import PRESETS, ErrorSampler

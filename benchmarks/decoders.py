@@ -66,7 +66,7 @@ def bp_osd(circuit: stim.Circuit) -> CountFailures:
 def tesseract(circuit: stim.Circuit) -> CountFailures:
     from tesseract_decoder import make_tesseract_sinter_decoders_dict
 
-    preset = make_tesseract_sinter_decoders_dict()["tesseract-short-beam"]
+    preset = make_tesseract_sinter_decoders_dict()["tesseract-long-beam"]
     decoder = preset.compile_decoder_for_dem(dem=circuit.detector_error_model())
     return lambda shots, truth: _differing(
         decoder.decode_shots_bit_packed(bit_packed_detection_event_data=shots), truth

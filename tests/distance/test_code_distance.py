@@ -78,6 +78,15 @@ def test_exact_settles_the_lesser_type_and_each_type_both(monkeypatch):
     assert str(code_distance(code, each_type=True).x) == "7"
 
 
+@given(lifted_products)
+def test_the_basis_that_large_codes_get_gives_the_same_distances(code):
+    usual = code_distance(code, each_type=True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("qmitten.distance._code_distance._LARGE", 0)
+        found = code_distance(code, each_type=True)
+    assert (found.x.upper, found.z.upper) == (usual.x.upper, usual.z.upper)
+
+
 def test_a_tiny_effort_on_a_large_code_gives_a_wide_bracket():
     found = code_distance(shuffled(load_code("mitten-975")), effort=1e-4)
     assert found.lower < 10 < 24 <= found.upper

@@ -44,8 +44,11 @@ def test_a_hidden_shift_is_found(seed):
 def test_the_centre_is_supplied_or_else_found(name):
     code = load_code(name)
     most = code.n // len(code.group.centre)
-    assert len(set(Symmetry(_source(code, "X").problem, deadline=0).orbits)) == most
-    assert len(set(Symmetry(_source(shuffled(code), "X").problem, math.inf).orbits)) <= most
+    assert (
+        len(set(Symmetry(_source(code, "X", code.lx, code.lz).problem, deadline=0).orbits)) == most
+    )
+    bare = shuffled(code)
+    assert len(set(Symmetry(_source(bare, "X", bare.lx, bare.lz).problem, math.inf).orbits)) <= most
 
 
 def test_a_symmetry_of_the_checks_alone_is_not_used():

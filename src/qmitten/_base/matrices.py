@@ -1,6 +1,7 @@
 """Turning whatever a caller passes as a 0/1 matrix into one sparse form."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -66,6 +67,13 @@ def from_entries(rows: ArrayLike, columns: ArrayLike, shape: tuple[int, int]) ->
     return modulo_two(sparse.coo_array((np.ones(len(index[0]), np.uint8), index), shape=shape))
 
 
+def from_dense(bits: Bits) -> SparseRows:
+    """For an array that is known to hold only 0 and 1. It is many times quicker than SciPy."""
+    columns = (np.flatnonzero(bits.view(np.bool_)) % max(1, bits.shape[1])).astype(np.int32)
+    start = np.append(0, np.cumsum(bits.sum(axis=1, dtype=np.int32))).astype(np.int32)
+    return sparse.csr_array((np.ones(len(columns), np.uint8), columns, start), shape=bits.shape)
+
+
 def modulo_two(matrix: Any) -> SparseRows:
     """Reduce a sparse integer matrix modulo 2. Wrapping round in uint8 keeps parities."""
     reduced: SparseRows = sparse.csr_array(matrix, dtype=np.uint8, copy=True)
@@ -105,6 +113,6 @@ def row_weights(matrix: SparseRows) -> NDArray[np.intp]:
 def packed_columns(matrix: SparseRows) -> Bits:
     """One row of bytes for each column, least significant bit first."""
     packed = np.zeros((matrix.shape[1], (matrix.shape[0] + 7) // 8), np.uint8)
-    rows, columns = matrix.nonzero()
-    np.bitwise_or.at(packed, (columns, rows // 8), (1 << rows % 8).astype(np.uint8))
+    for row, (start, end) in enumerate(pairwise(matrix.indptr.tolist())):
+        packed[matrix.indices[start:end], row // 8] |= 1 << row % 8
     return packed

@@ -7,10 +7,11 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from qmitten import _native
-from qmitten._base.matrices import SparseRows, from_entries
+from qmitten._base.matrices import SparseRows, from_dense, from_entries, modulo_two
 
 # The kernel is called on this many word operations at a time, so that Ctrl-C gets through.
 _WORK_PER_CALL = 2**28
+_BYTES_AT_ONCE = 2**25
 
 
 def pack_rows(matrix: SparseRows) -> NDArray[np.uint64]:
@@ -42,12 +43,15 @@ class Echelon:
 
     def kernel_vectors(self, free: ArrayLike) -> SparseRows:
         """For each given free column, the kernel vector that has no other free column."""
-        found = [
-            np.append(self.pivots[self.column(index)[: self.rank]], index)
-            for index in np.asarray(free).tolist()
-        ]
-        rows = np.repeat(np.arange(len(found)), [len(support) for support in found])
-        return from_entries(rows, np.concatenate([[], *found]), (len(found), self.width))
+        columns, raw = np.asarray(free, np.intp), self.rows[: self.rank].view(np.uint8)
+        size, parts = max(1, _BYTES_AT_ONCE // max(1, self.width)), []
+        for start in range(0, len(columns), size):
+            group = columns[start : start + size]
+            vectors = np.zeros((len(group), self.width), np.uint8)
+            vectors[:, self.pivots] = (raw[:, group // 8] >> (group % 8).astype(np.uint8) & 1).T
+            vectors[np.arange(len(group)), group] = 1
+            parts.append(from_dense(vectors))
+        return modulo_two(sparse.vstack(parts)) if parts else from_entries([], [], (0, self.width))
 
 
 def row_reduce(

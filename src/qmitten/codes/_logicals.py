@@ -1,14 +1,23 @@
 """A paired basis of logical operators for any CSS code."""
 
 import numpy as np
+from scipy import sparse
 
 from qmitten._base.errors import InputError
-from qmitten._base.matrices import SparseRows, from_supports, row_weights, supports
+from qmitten._base.matrices import Bits, SparseRows, from_dense, modulo_two
 from qmitten.algebra._gf2 import overlaps, row_reduce
+
+_BYTES_AT_ONCE = 2**25
 
 
 def paired_logicals(hx: SparseRows, hz: SparseRows) -> tuple[SparseRows, SparseRows]:
-    """Logicals from the standard form (Gottesman 1997), made lighter by adding checks.
+    """Those of the standard form, made lighter by adding checks."""
+    lx, lz = standard_logicals(hx, hz)
+    return _lightened(lx, hx), _lightened(lz, hz)
+
+
+def standard_logicals(hx: SparseRows, hz: SparseRows) -> tuple[SparseRows, SparseRows]:
+    """Logicals from the standard form (Gottesman 1997).
 
     The two matrices are reduced on disjoint pivots, which leaves one free column for each logical
     qubit. The two kernel vectors of a free column then meet there and nowhere else.
@@ -16,7 +25,7 @@ def paired_logicals(hx: SparseRows, hz: SparseRows) -> tuple[SparseRows, SparseR
     x = row_reduce(hx)
     z = row_reduce(hz, x.free_columns())
     free = np.setdiff1d(x.free_columns(), z.pivots)
-    return _lightened(z.kernel_vectors(free), hx), _lightened(x.kernel_vectors(free), hz)
+    return z.kernel_vectors(free), x.kernel_vectors(free)
 
 
 def check_logicals(hx: SparseRows, hz: SparseRows, lx: SparseRows, lz: SparseRows, k: int) -> None:
@@ -34,16 +43,22 @@ def check_logicals(hx: SparseRows, hz: SparseRows, lx: SparseRows, lz: SparseRow
 
 def _lightened(logicals: SparseRows, checks: SparseRows) -> SparseRows:
     """Add checks to each logical for as long as one of them lowers its weight."""
-    check_supports, weights = supports(checks), row_weights(checks)
-    by_qubit = supports(checks.T.tocsr())
-    lighter = []
-    for support in supports(logicals):
-        current = set(support)
-        pending = sorted({check for qubit in support for check in by_qubit[qubit]})
-        while pending:
-            check = pending.pop()
-            if 2 * len(current.intersection(check_supports[check])) > weights[check]:
-                current.symmetric_difference_update(check_supports[check])
-                pending += [near for qubit in check_supports[check] for near in by_qubit[qubit]]
-        lighter.append(sorted(current))
-    return from_supports(lighter, logicals.shape[1])
+    size = max(1, _BYTES_AT_ONCE // logicals.shape[1])
+    groups = [logicals[start : start + size] for start in range(0, logicals.shape[0], size)]
+    lighter = [_descend(np.ascontiguousarray(group.toarray().T), checks) for group in groups]
+    return modulo_two(sparse.vstack(lighter)) if lighter else logicals
+
+
+def _descend(bits: Bits, checks: SparseRows) -> SparseRows:
+    """`bits` has a row for each qubit, so that a check is tried on all its logicals at once."""
+    changed = np.asarray(bits.any(axis=1))
+    while changed.any():
+        pending = np.flatnonzero(np.asarray(checks @ changed.astype(np.int32)))
+        changed = np.zeros_like(changed)
+        for check in pending.tolist():
+            qubits = checks.indices[checks.indptr[check] : checks.indptr[check + 1]]
+            gains = bits[qubits].sum(axis=0, dtype=np.uint16) > len(qubits) // 2
+            if gains.any():
+                bits[qubits] ^= gains
+                changed[qubits] = True
+    return from_dense(np.ascontiguousarray(bits.T))

@@ -7,14 +7,17 @@ from typing import Literal, Unpack
 import numpy as np
 
 from qmitten._base.errors import InputError
-from qmitten._base.matrices import row_weights
+from qmitten._base.matrices import SparseRows, row_weights
 from qmitten.codes import CssCode, LiftedProductCode
 from qmitten.codes._lifted_product import base_code_qubits
+from qmitten.codes._logicals import standard_logicals
 from qmitten.distance._bracket import Bracket, CodeDistance
 from qmitten.distance._narrowing import Source, narrow
 from qmitten.distance._options import DistanceOptions, Options
 from qmitten.distance._problem import Indices, Problem
 from qmitten.distance._witnesses import Witness
+
+_LARGE = 2000
 
 
 def code_distance(
@@ -39,17 +42,20 @@ def code_distance(
             f"Expected a CssCode, not {type(code).__name__}. For other inputs there are "
             "stabilizer_distance, matrix_distance and circuit_distance."
         )
-    if code.k == 0:
+    # A large code's own basis takes long to make light, and any basis will do.
+    lx, lz = standard_logicals(code.hx, code.hz) if code.n > _LARGE else (code.lx, code.lz)
+    if lx.shape[0] == 0:
         return CodeDistance.from_sides(Bracket(None, None), Bracket(None, None))
     join = partial(CodeDistance.from_sides, count=checked.count)
     report = (lambda sides: progress(join(*sides))) if progress else None
-    sources = _source(code, "X"), _source(code, "Z")
+    sources = _source(code, "X", lx, lz), _source(code, "Z", lz, lx)
     return join(*narrow(sources, checked, report, share_symmetry=True))
 
 
-def _source(code: CssCode, kind: Literal["X", "Z"]) -> Source[Witness]:
-    x, z = (code.hx, code.lx), (code.hz, code.lz)
-    (trivial, own), (checks, partners) = (x, z) if kind == "X" else (z, x)
+def _source(
+    code: CssCode, kind: Literal["X", "Z"], own: SparseRows, partners: SparseRows
+) -> Source[Witness]:
+    trivial, checks = (code.hx, code.hz) if kind == "X" else (code.hz, code.hx)
     problem = Problem(checks, partners, trivial)
     if isinstance(code, LiftedProductCode):
         copies = tuple(base_code_qubits(code, kind).astype(np.int32))

@@ -118,7 +118,7 @@ class Proof:
         state = self.state
         is_slow = sum(state.work_so_far) > _WORTH_PLANNING / 10
         step = 2 if state.lower % 2 == 0 and is_slow and self._is_even else 1
-        growth = sum(state.work_so_far) / max(1, sum(state.work))
+        growth = sum(state.work_so_far) / sum(state.work) if any(state.work) else state.growth
         state.work, state.growth = state.work_so_far, min(max(growth, 1), 100)
         state.tasks, state.done, state.work_so_far = "", 0, []
         state.lower += step

@@ -1,4 +1,4 @@
-"""The circuits that the benchmarks run on, and their shots."""
+"""The files and circuits that the benchmarks run on, and their shots."""
 
 import os
 import sys
@@ -21,6 +21,11 @@ def outside_file(name: str) -> Path:
 
 def published(name: str) -> stim.Circuit:
     return stim.Circuit.from_file(outside_file(f"circuits/{name}.stim"))
+
+
+def gross_at(p: float) -> stim.Circuit:
+    """The published Z memory with another strength of noise. All its channels have the same."""
+    return stim.Circuit(str(published("gross-z-p0.003")).replace("(0.003)", f"({p})"))
 
 
 def surface_memory(distance: int, rounds: int, p: float) -> stim.Circuit:
