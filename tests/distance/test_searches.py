@@ -147,7 +147,15 @@ def test_a_count_with_a_weight_to_stop_at_lists_none_heavier():
     assert {word.bits for word in found.logicals} == lightest_by_enumeration(HAMMING)[1]
 
 
+@pytest.mark.parametrize("count", [1, 2, 300])
+def test_a_count_ends_the_run_once_so_many_are_light_enough(count):
+    found = code_distance(load_code("mitten-975"), count=count, stop_at=30, effort=float("inf"))
+    assert len(set(found.logicals)) == count
+    assert found.logicals[-1].weight <= 30
+    assert not found.exact
+
+
 def test_a_count_covers_both_types_and_graphs():
-    found = code_distance(steane(), count=10, stop_at=3, effort=0.02)
-    assert (len(found.x.logicals), len(found.z.logicals), len(found.logicals)) == (7, 7, 10)
+    found = code_distance(steane(), count=10, effort=0.02)
+    assert [logical.weight for logical in found.logicals] == [3] * 10
     assert len(code_distance(surface(3, 3), count=3, effort=0.02).x.logicals) == 3

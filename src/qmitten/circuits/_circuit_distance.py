@@ -1,6 +1,7 @@
 """The distance of a circuit: the fewest faults that flip an observable and fire no detector."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Unpack
 
 import numpy as np
@@ -78,16 +79,21 @@ def _source(
     columns, rows = np.nonzero(np.unpackbits(observables[marked], axis=1, bitorder="little"))
     logicals = from_entries(rows, marked[columns], (model.num_observables, len(mechanisms)))
 
+    @cache
     def fault(index: int) -> Fault:
-        detectors = model.checks[:, [index]].indices
+        start, end = model.checks.indptr[index : index + 2]
+        detectors = model.checks.indices[start:end]
         flips = np.flatnonzero(np.unpackbits(model.observables[index], bitorder="little"))
         return Fault(tuple(sorted(detectors.tolist())), tuple(flips.tolist()))
 
     def name(support: Support) -> FaultSet:
-        chosen = mechanisms[list(support)]
-        fired = np.bincount(model.checks[:, chosen].indices) % 2
-        if fired.any() or not np.bitwise_xor.reduce(model.observables[chosen]).any():
-            raise AssertionError(f"The mechanisms {chosen} are no logical fault set.")
-        return FaultSet(tuple(sorted(map(fault, chosen.tolist()))))
+        faults = sorted(map(fault, mechanisms[list(support)].tolist()))
+        fired: set[int] = set()
+        flipped: set[int] = set()
+        for one in faults:
+            fired, flipped = fired ^ set(one.detectors), flipped ^ set(one.observables)
+        if fired or not flipped:
+            raise AssertionError(f"{faults} is no logical fault set.")
+        return FaultSet(tuple(faults))
 
     return Source(Problem(modulo_two(checks), logicals), None, name)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from qmitten import _native
-from qmitten._base.matrices import packed_columns, sparse_columns
+from qmitten._base.matrices import sparse_columns
 from qmitten._base.parallel import parallel_map
 from qmitten.distance._problem import Problem, Support
 
@@ -24,7 +24,7 @@ def shortest_cycle(problem: Problem, threads: int, deadline: float) -> tuple[Sup
     ends = np.ascontiguousarray(ends, dtype=np.int32)
     incidence = sparse_columns(np.arange(0, ends.size + 1, 2), ends.ravel(), boundary + 1).tocsr()
     at_vertex = incidence.indptr.astype(np.int32), incidence.indices.astype(np.int32)
-    signatures = packed_columns(problem.logicals)
+    signatures = problem.flips
     # A logical has a marked edge, and so passes through whichever of its ends is taken here.
     roots = np.unique(ends[problem.marked, 1])[::-1].copy()
     size = max(1, _EDGES_PER_TASK // max(1, problem.width))

@@ -2,9 +2,11 @@
 
 import math
 import time
+from bisect import bisect_right
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Generic
 
 from qmitten import _native
@@ -81,20 +83,20 @@ def narrow(
     try:
         with closing(_steps(sides, options)) as steps:
             for _ in steps:
-                now = [(s.lower, s.upper, int(100 * s.proof.share_done)) for s in sides]
+                now = [side.outline() for side in sides]
                 if progress and now != shown:
                     progress(brackets())
                 if time.monotonic() - last_save >= _SECONDS_BETWEEN_SAVES:
                     save()
                     last_save = time.monotonic()
                 shown = now
-                if any(side.upper <= options.stop_at for side in sides) and not options.count:
+                if sum(len(side.at_most(options.stop_at)) for side in sides) >= (
+                    options.count or 1
+                ):
                     break
     finally:
         if last_save > -math.inf:
             save()
-    for side in sides if options.count else ():
-        side.portfolio.add_images()
     return brackets()
 
 
@@ -120,7 +122,8 @@ class _Side(Generic[W]):
     def __init__(
         self, source: Source[W], first: Support, symmetry: Symmetry, options: Options, index: int
     ) -> None:
-        self.problem, self._name = source.problem, source.name
+        self.problem = source.problem
+        self._name: Callable[[Support], W] = cache(source.name)
         self._options = options
         seed = _native.derive_seed(options.seed, index)
         self.portfolio = Portfolio(self.problem, symmetry, first, options, seed)
@@ -158,12 +161,17 @@ class _Side(Generic[W]):
     def spent(self) -> int:
         return self.proof.spent + self.portfolio.spent
 
+    def outline(self) -> tuple[int, ...]:
+        """It changes whenever there is news to report."""
+        listed = self.portfolio.found[: self._options.count or 0]
+        return self.lower, self.upper, int(100 * self.proof.share_done), sum(map(len, listed))
+
     def next_step(self, budget: float) -> Iterator[None] | None:
         """A piece of the proof or a round of the search, or None if neither is worth making."""
         options, proof, searched = self._options, self.proof, self.portfolio.spent
         if self.lower >= self.upper:
             wants_more = options.count and searched < min(budget, _WORK_PER_EFFORT * 10) / 2
-            enough = len(self._at_most(self.upper)) >= (options.count or 0)
+            enough = len(self.at_most(self.upper)) >= (options.count or 0)
             return self.portfolio.play_round() if wants_more and not enough else None
         if self.spent >= budget:
             return None
@@ -185,8 +193,9 @@ class _Side(Generic[W]):
                 raise AssertionError(f"The proof of {self.lower} is contradicted by a witness.")
             yield
 
-    def _at_most(self, weight: int) -> list[Support]:
-        return [support for support in self.portfolio.found if len(support) <= weight]
+    def at_most(self, weight: int) -> list[Support]:
+        found = self.portfolio.found
+        return found[: bisect_right(found, weight, key=len)]
 
     def bracket(self) -> Bracket[W]:
         portfolio, sketch = self.portfolio, None
@@ -198,7 +207,7 @@ class _Side(Generic[W]):
                 weight=self.upper,
             )
             sketch = SketchReport(portfolio.sketch_size, chance)
-        listed = self._at_most(self._options.stop_at or self.problem.width)
+        listed = self.at_most(self._options.stop_at or self.problem.width)
         return Bracket(
             self.lower,
             self._name(portfolio.found[0]),

@@ -12,7 +12,7 @@ Method: TypeAlias = Literal[
     "portfolio", "random", "walk", "stern", "biased", "lifted", "folded", "decoder", "sqetch"
 ]
 
-MAX_COUNT = 100_000
+MAX_COUNT = 10_000
 _EFFORT_TO_STOP_AT = 20
 
 
@@ -30,7 +30,8 @@ class DistanceOptions(TypedDict, total=False):
         prove: If false, only search for light logicals, and leave the lower bound at 1.
         method: Of the search for light logicals. The default, "portfolio", mixes the best of them.
         sketch_size: The rows in each of sQetch's sketches. By default, the null space's dimension.
-        count: Also collect up to so many distinct light logicals, in the bracket's `logicals`.
+        count: Also collect up to so many distinct light logicals, in the bracket's `logicals`. With
+            `stop_at`, stop when so many are light enough.
         checkpoint: A file in which the proof is saved as it goes, and from which it is resumed.
     """
 

@@ -1,6 +1,8 @@
 """Upper bounds: rounds of different searches, with more turns for those that do best."""
 
 import itertools
+import math
+import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -29,6 +31,7 @@ _REDUCTION_WORK = 4 * 10**6
 _WORK_BEFORE_FOLDING = 5 * 10**7
 _WORK_BEFORE_DECODING = 2 * 10**9
 _REMEMBERED = 24
+_MOST_FROM_A_TASK = 500
 _LEAST_FOR_PARTS = 1500
 
 
@@ -43,25 +46,29 @@ class Portfolio:
         self._pulls: dict[str, int] = {}
         self._recent: dict[str, list[int]] = {}
         self._fits = problem.checks.shape[0] * problem.width <= MAX_DENSE_BITS
-        self._successes = self.found
+        self._successes, self._known = self.found, {first}
+        self._imaged: set[Support] = set()
         self._whole: InformationSets | None = None
 
     def add(self, logicals: Iterable[Support]) -> None:
         """Every logical is checked here, unless it is too heavy to keep."""
-        kept = max(_REMEMBERED, self._options.count or 0)
-        merged = sorted({*self.found, *logicals}, key=lambda support: (len(support), support))
-        # The witness changes only for a lighter one.
-        merged.sort(key=lambda support: (len(support), support != self.found[0]))
-        for support in set(merged[:kept]).difference(self.found):
-            if not self._problem.is_logical(support):
-                raise AssertionError(f"A search returned {support}, which is no logical.")
-        self.found = merged[:kept]
+        room = max(_REMEMBERED, self._options.count or 0)
+        heaviest = len(self.found[-1]) if len(self.found) == room else math.inf
+        light = dict.fromkeys(s for s in logicals if len(s) < heaviest and s not in self._known)
+        new = sorted(light, key=len)[:room]
+        if not self._problem.are_logicals(new):
+            raise AssertionError("A search returned something that is no logical.")
+        # The sort is stable, so the witness changes only for a lighter one.
+        self.found = sorted(self.found + new, key=len)[:room]
+        self._known.update(new)
 
-    def add_images(self) -> None:
-        """Add what the symmetries make of the logicals found."""
+    def _add_images(self) -> None:
+        """Add what the symmetries make of the lightest logicals."""
         for support in self.found[:_REMEMBERED]:
-            images = (element[list(support)].tolist() for element in self._symmetry.elements)
-            self.add(tuple(sorted(image)) for image in images)
+            if support not in self._imaged and time.monotonic() < self._options.deadline:
+                self._imaged.add(support)
+                images = (element[list(support)].tolist() for element in self._symmetry.elements)
+                self.add(tuple(sorted(image)) for image in images)
 
     def play_round(self) -> Iterator[None]:
         """Yields after each task. The tasks depend only on earlier rounds, not on the threads."""
@@ -77,10 +84,11 @@ class Portfolio:
             tasks.append((name, self._pulls.get(name, 0), sum(self._pulls.values())))
             self._pulls[name] = tasks[-1][1] + 1
         self._successes, options = self.found[:_REMEMBERED], self._options
+        count = min(options.count or 1, _MOST_FROM_A_TASK)
 
         def run(task: tuple[str, int, int], stop: _native.StopFlag) -> Haul:
             seed = _native.derive_seed(self._seed, task[2])
-            return arms[task[0]](task[1], Attempt(seed, work, options.count or 1, stop))
+            return arms[task[0]](task[1], Attempt(seed, work, count, stop))
 
         with parallel_map(run, tasks, options.threads, deadline=options.deadline) as hauls:
             for name, haul in zip(names, hauls, strict=False):
@@ -90,6 +98,9 @@ class Portfolio:
                 self.spent += max(haul.work, _TASK_WORK[0])
                 self.trials += haul.trials
                 yield
+        if options.count:
+            self._add_images()
+            yield
 
     def _arms(self) -> dict[str, _Arm]:
         problem, method = self._problem, self._options.method

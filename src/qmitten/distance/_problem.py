@@ -1,6 +1,6 @@
 """The one problem that every kind of input comes down to, and its smaller relatives."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self, TypeAlias
@@ -9,7 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from qmitten._base.matrices import SparseRows, from_entries, modulo_two, row_weights
+from qmitten._base.matrices import (
+    Bits,
+    SparseRows,
+    from_entries,
+    from_supports,
+    modulo_two,
+    packed_columns,
+    row_weights,
+)
 
 # The columns of a logical, in increasing order.
 Support: TypeAlias = tuple[int, ...]
@@ -67,14 +75,21 @@ class Problem:
         )
         return signatures
 
-    def is_logical(self, support: Iterable[int]) -> bool:
-        columns = list(support)
-        if len(set(columns)) < len(columns) or not all(0 <= j < self.width for j in columns):
+    @cached_property
+    def flips(self) -> Bits:
+        """Each column's part of `logicals`, whole, as a row of bytes."""
+        return packed_columns(self.logicals)
+
+    def is_logical(self, support: Sequence[int]) -> bool:
+        return self.are_logicals([support])
+
+    def are_logicals(self, supports: Sequence[Sequence[int]]) -> bool:
+        if not all(s and min(s) >= 0 and max(s) < self.width for s in supports):
             return False
-        vector = np.zeros(self.width, np.uint8)
-        vector[columns] = 1
-        syndrome, flips = (np.asarray(rows @ vector) % 2 for rows in (self.checks, self.logicals))
-        return bool(flips.any() and not syndrome.any())
+        rows = from_supports(supports, self.width)
+        if rows.nnz != sum(map(len, supports)) or modulo_two(rows @ self.by_column).nnz:
+            return False
+        return all(np.bitwise_xor.reduce(self.flips[list(s)]).any() for s in supports)
 
     def nearest_first(self, column: int) -> Indices:
         """All the columns, by the chance that a short random walk from `column` is there."""

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from qmitten import _native
-from qmitten._base.matrices import modulo_two, packed_columns
+from qmitten._base.matrices import modulo_two
 from qmitten._base.parallel import parallel_map
 from qmitten.algebra._gf2 import row_reduce
 from qmitten.distance._problem import Indices, Problem, Support
@@ -195,7 +195,7 @@ class Proof:
         by_column, checks = self._problem.by_column, self._problem.checks
         arrays = by_column.indptr, by_column.indices, checks.indptr, checks.indices
         a, b, c, d = (np.asarray(array, dtype=np.int32) for array in arrays)
-        return _native.ClusterGraph(a, b, c, d, packed_columns(self._problem.logicals))
+        return _native.ClusterGraph(a, b, c, d, self._problem.flips)
 
     @cached_property
     def _is_even(self) -> bool:
