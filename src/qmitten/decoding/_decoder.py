@@ -16,14 +16,15 @@ from qmitten import _native
 from qmitten._base.errors import InputError
 from qmitten._base.matrices import Bits, MatrixLike
 from qmitten._base.parallel import parallel_map, thread_count
+from qmitten.decoding._cascade import Crew
 from qmitten.decoding._error_model import ErrorModel
 from qmitten.decoding._results import DecodedBatch, DecodedShot, StageUse, add_uses
 from qmitten.decoding._stages import Stage
-from qmitten.decoding._telescope import Crew, Telescope
+from qmitten.decoding._telescope import Telescope
 
 # Later stages get about one shot in a hundred, and need hundreds to keep their lanes full.
 _CHUNK_SHOTS = 2**16
-_CHUNK_BYTES = 2**24
+_CHUNK_BYTES = 2**26
 
 
 class TelescopeDecoder:
@@ -150,7 +151,7 @@ class TelescopeDecoder:
         return rows
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._telescope.model, self.stages, self._telescope.seed)
+        return type(self), (self._telescope.model, self._telescope.asked_for, self._telescope.seed)
 
 
 def chunk_size(decoder: TelescopeDecoder) -> int:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from qmitten import _native
 from qmitten.decoding._bases import Side
-from qmitten.decoding._error_model import ErrorModel, weights_of
+from qmitten.decoding._error_model import weights_of
 from qmitten.decoding._stages import (
     LANES,
     BeliefPropagation,
@@ -34,13 +34,16 @@ def graph_kind(stage: Stage, sides: Sequence[Side]) -> GraphKind:
     return "narrow" if narrow else "wide"
 
 
-def build_graph(kind: GraphKind, model: ErrorModel, sides: Sequence[Side]) -> _native.Graph:
+def build_graph(
+    kind: GraphKind, probabilities: NDArray[np.float64], sides: Sequence[Side]
+) -> _native.Graph:
     """GARI joins both sides by the mechanisms with a half on each. The others see one basis."""
+    detectors = sum(len(side.detectors) for side in sides)
     if kind != "gari":
         arrays = [_arrays(side, weights_of(side.probabilities)) for side in deciding_sides(sides)]
         no_links = np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0)
-        return _native.Graph(arrays, no_links, model.num_detectors, kind == "narrow")
-    weights = weights_of(model.probabilities)
+        return _native.Graph(arrays, no_links, detectors, kind == "narrow")
+    weights = weights_of(probabilities)
     linked = (sides[0].half_of >= 0) & (sides[1].half_of >= 0)
     arrays = []
     for side in sides:
@@ -49,7 +52,7 @@ def build_graph(kind: GraphKind, model: ErrorModel, sides: Sequence[Side]) -> _n
         direct[side.half_of[alone]] = weights[alone]
         arrays.append(_arrays(side, direct))
     links = sides[0].half_of[linked], sides[1].half_of[linked], weights[linked]
-    return _native.Graph(arrays, links, model.num_detectors, False)
+    return _native.Graph(arrays, links, detectors, False)
 
 
 def kernel_settings(stage: MessagePassing, seed: int) -> _native.StageSettings:

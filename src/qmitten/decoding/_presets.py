@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 
 from qmitten._base.errors import InputError
-from qmitten.decoding._bases import Side
 from qmitten.decoding._error_model import ErrorModel
 from qmitten.decoding._stages import BeliefPropagation, IntegerProgram, Relay, Stage
 from qmitten.decoding._syndrome_table import fits_table
@@ -85,11 +84,12 @@ def check_stages(stages: str | Sequence[Stage]) -> str | tuple[Stage, ...]:
 
 
 def choose_stages(
-    stages: str | Sequence[Stage], model: ErrorModel, sides: Sequence[Side]
+    stages: str | Sequence[Stage], model: ErrorModel, edges: float
 ) -> tuple[Stage, ...]:
+    """`edges` are those that are decoded at once, in the graphs of the two bases."""
     checked = check_stages(stages)
     if not isinstance(checked, str):
         return checked
     if fits_table(model):
         return (IntegerProgram(),)
-    return _STAGES[checked][sum(side.checks.nnz for side in sides) <= SMALL_MODEL_EDGES]
+    return _STAGES[checked][edges <= SMALL_MODEL_EDGES]

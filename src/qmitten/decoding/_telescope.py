@@ -1,157 +1,66 @@
-"""Passing bit-packed shots down a list of stages."""
+"""A model made ready for decoding, whole or in windows."""
 
-import time
-from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
-from dataclasses import dataclass
-from typing import TypeVar
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qmitten import _native
 from qmitten._base.errors import check_seed
 from qmitten._base.matrices import Bits
 from qmitten.decoding._bases import split_into_sides
+from qmitten.decoding._cascade import Cascade, Crew, no_uses
 from qmitten.decoding._error_model import ErrorModel
-from qmitten.decoding._graphs import build_graph, graph_kind, kernel_settings
-from qmitten.decoding._integer_program import ExactStage
-from qmitten.decoding._presets import choose_stages
-from qmitten.decoding._results import DecodedBatch, StageUse
-from qmitten.decoding._stages import IntegerProgram, MessagePassing, Stage, type_name
-from qmitten.decoding._syndrome_table import SyndromeTable, fits_table
+from qmitten.decoding._presets import check_stages, choose_stages
+from qmitten.decoding._results import DecodedBatch, StageUse, add_uses
+from qmitten.decoding._stages import Stage
+from qmitten.decoding._windows import Windows, window_bounds
 
-Result = TypeVar("Result")
-
-_ACCEPTED = 2  # The kernel's Standing::kAccepted.
-
-
-@dataclass(frozen=True)
-class Crew:
-    """The threads that share a stage's work. Without a pool, the caller does it alone."""
-
-    stop: _native.StopFlag
-    pool: Executor | None = None
-    size: int = 1
-
-    def map(
-        self, work: Callable[[int], Result], items: Sequence[int]
-    ) -> list[tuple[Result, float]]:
-        """Each result, with the seconds that it took."""
-
-        def timed(item: int) -> tuple[Result, float]:
-            start = time.perf_counter()
-            return work(item), time.perf_counter() - start
-
-        return list(self.pool.map(timed, items) if self.pool else map(timed, items))
-
-
-@dataclass(frozen=True, eq=False)
-class _Work:
-    shots: Bits
-    predictions: Bits
-    standings: Bits
-    iterations: NDArray[np.int32]
+_WINDOWED_PRESETS = "fast", "default"
 
 
 class Telescope:
-    """A model made ready for decoding. Any number of threads may use it at once."""
+    """Any number of threads may use it at once."""
 
     def __init__(self, model: ErrorModel, stages: str | Sequence[Stage], seed: int) -> None:
-        self.model, self.seed = model, check_seed(seed)
+        self.model, self.asked_for, self.seed = model, check_stages(stages), check_seed(seed)
         self.sides = split_into_sides(model)
-        self.stages = choose_stages(stages, model, self.sides)
-        kinds = [graph_kind(stage, self.sides) for stage in self.stages]
-        graphs = {kind: build_graph(kind, model, self.sides) for kind in set(kinds)}
-        self._graphs = [graphs[kind] for kind in kinds]
-        self._table = None
-        if fits_table(model) and any(_is_exact(stage) for stage in self.stages):
-            self._table = SyndromeTable(model)
-        untouched = np.ones(model.num_detectors, np.bool_)
-        untouched[model.checks.indices] = False
-        self._untouched = np.packbits(untouched, bitorder="little")
+        bounds = window_bounds(self.sides) if self.asked_for in _WINDOWED_PRESETS else []
+        share = bounds[0].end / model.num_detectors if bounds else 1
+        edges = share * sum(side.checks.nnz for side in self.sides)
+        self.stages = choose_stages(self.asked_for, model, edges)
+        self.windows = None
+        if bounds:
+            self.windows = Windows(self.sides, model.probabilities, bounds, self.stages, self.seed)
+        self._first = self.windows or self._whole
+
+    @cached_property
+    def _whole(self) -> Cascade:
+        return Cascade(self.sides, self.model.probabilities, self.stages, self.seed, self.model)
 
     def no_uses(self) -> tuple[StageUse, ...]:
-        return tuple(StageUse(f"{i}:{type_name(stage)}") for i, stage in enumerate(self.stages))
+        return no_uses(self.stages)
 
     def decode(self, shots: Bits, crew: Crew) -> DecodedBatch:
         """Decode bit-packed rows. The result means nothing if the crew was stopped."""
-        model, count = self.model, len(shots)
-        if model.certain_detectors.any():
-            shots = shots ^ model.certain_detectors
-        predictions = np.zeros((count, len(model.certain_observables)), np.uint8)
-        work = _Work(shots, predictions, np.zeros(count, np.uint8), np.zeros(count, np.int32))
-        accepted_by = np.full(count, -1, np.int8)
+        if self.model.certain_detectors.any():
+            shots = shots ^ self.model.certain_detectors
+        batch = self._first.decode(shots, crew)
+        if self.windows:
+            batch = self._completed(batch, shots, crew)
+        flips = np.asarray(batch.observables, np.uint8) ^ self.model.certain_observables
+        return replace(batch, observables=flips)
 
-        # No error explains a detector that no mechanism touches, so no stage need try.
-        watched = np.flatnonzero(self._untouched)
-        pending = np.flatnonzero(~(shots[:, watched] & self._untouched[watched]).any(axis=1))
-        uses = list(self.no_uses())
-        for position, stage in enumerate(self.stages):
-            if crew.stop.is_set() or not len(pending):
-                break
-            if self._table and _is_exact(stage):
-                seconds = latency = _look_up(self._table, work, pending)
-            elif isinstance(stage, IntegerProgram):
-                seconds = latency = self._solve(stage, position, work, pending, crew)
-            else:
-                seconds, latency = self._pass_messages(stage, position, work, pending, crew)
-            accepted = work.standings[pending] == _ACCEPTED
-            accepted_by[pending[accepted]] = position
-            name = uses[position].name
-            uses[position] = StageUse(name, len(pending), int(accepted.sum()), seconds, latency)
-            pending = pending[~accepted]
-        return DecodedBatch(predictions ^ model.certain_observables, accepted_by, tuple(uses))
-
-    def _pass_messages(
-        self,
-        stage: MessagePassing,
-        position: int,
-        work: _Work,
-        pending: NDArray[np.intp],
-        crew: Crew,
-    ) -> tuple[float, float]:
-        settings = kernel_settings(stage, _native.derive_seed(self.seed, position))
-        batch = _native.Batch(
-            work.shots, pending, work.predictions, work.standings, work.iterations
-        )
-        graph = self._graphs[position]
-        done = crew.map(lambda _: graph.decode(settings, batch, crew.stop), range(crew.size))
-        sweeps, seconds = sum(count for count, _ in done), sum(taken for _, taken in done)
-        return seconds, float(work.iterations[pending].sum()) * seconds / max(sweeps, 1)
-
-    def _solve(
-        self,
-        stage: IntegerProgram,
-        position: int,
-        work: _Work,
-        pending: NDArray[np.intp],
-        crew: Crew,
-    ) -> float:
-        seed = _native.derive_seed(self.seed, position)
-        exact = ExactStage(stage, self.model, self.sides, self._graphs[position], seed)
-
-        waiting = iter(pending.tolist())
-
-        def solve(_: int) -> None:
-            for shot in waiting:
-                if crew.stop.is_set():
-                    return
-                answer = exact.solve(work.shots[shot], crew.stop)
-                if answer is not None and (answer.proved or not work.standings[shot]):
-                    work.predictions[shot] = answer.observables
-                    work.standings[shot] = _ACCEPTED if answer.proved else 1
-
-        return sum(seconds for _, seconds in crew.map(solve, range(crew.size)))
-
-
-def _is_exact(stage: Stage) -> bool:
-    return isinstance(stage, IntegerProgram) and stage.model == "full"
-
-
-def _look_up(table: SyndromeTable, work: _Work, pending: NDArray[np.intp]) -> float:
-    start = time.perf_counter()
-    observables, possible = table.look_up(work.shots[pending])
-    work.predictions[pending[possible]] = observables[possible]
-    work.standings[pending[possible]] = _ACCEPTED
-    return time.perf_counter() - start
+    def _completed(self, batch: DecodedBatch, shots: Bits, crew: Crew) -> DecodedBatch:
+        """Decode whole the shots that a window left undecided, and count shots, not windows."""
+        uses, again = batch.stages, np.flatnonzero(batch.undecided)
+        if len(again) and not crew.stop.is_set():
+            second = self._whole.decode(shots[again], crew)
+            batch.observables[again], batch.stage[again] = second.observables, second.stage
+            uses = add_uses(uses, second.stages)
+        counted, reached = [], len(shots)
+        for position, use in enumerate(uses):
+            accepted = int((batch.stage == position).sum())
+            counted.append(replace(use, reached=reached, accepted=accepted))
+            reached -= accepted
+        return replace(batch, stages=tuple(counted))

@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 from qmitten import _native
 from qmitten._base.parallel import parallel_map
 from qmitten.decoding import DecodedBatch, ErrorSampler, Stage, StageUse, TelescopeDecoder
+from qmitten.decoding._cascade import Crew
 from qmitten.decoding._decoder import chunk_size
 from qmitten.decoding._error_model import ErrorModel
 from qmitten.decoding._sinter import decoder_name
 from qmitten.decoding._stage_files import describe_stages
-from qmitten.decoding._telescope import Crew
 from qmitten.pipeline._results import Tally
 from qmitten.pipeline._stats_log import StatsLog
 

@@ -1,0 +1,204 @@
+"""Decoding a long experiment in overlapping windows (Dennis et al. 2002).
+
+A stage defers a whole shot for trouble in any round. Taken whole, ten times the rounds would send
+ten times as many shots to the slow stages, each ten times as large.
+
+A window answers for the faults that begin in its core, and looks some rounds further to get them
+right. The detectors that those faults fire past the core are carried into the next window.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qmitten._base.matrices import Bits, modulo_two, packed_columns, sparse_columns
+from qmitten.decoding._bases import Side
+from qmitten.decoding._cascade import Cascade, Crew
+from qmitten.decoding._error_model import group_alike, merge_probabilities
+from qmitten.decoding._graphs import deciding_sides
+from qmitten.decoding._results import DecodedBatch, StageUse, add_uses
+from qmitten.decoding._stages import Stage
+
+# In steps, where a step is as far as a detector's mechanisms typically reach: just over a round.
+_OVERLAP = 5
+_LONGEST_MECHANISM = 3
+# A matching graph's errors make strings, so its overlap must cover its distance, up to this.
+_MOST_OVERLAP = 25
+_CORE_PER_OVERLAP = 2
+_LEAST_STEPS = 36
+_LEAST_CORE = 256
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """A window's detectors are `begin` to `end`, and its core ends at `cut`."""
+
+    begin: int
+    cut: int
+    end: int
+
+
+def window_bounds(sides: Sequence[Side]) -> list[Bounds]:
+    """None, unless the model is long, with its detectors in the order of time."""
+    detectors, deciding = sum(len(side.detectors) for side in sides), deciding_sides(sides)
+    reach = np.zeros(detectors, np.int64)
+    for side in deciding:
+        first, last = _extents(side)
+        np.maximum.at(reach, first, last - first)
+    step = int(np.median(reach[reach > 0])) if reach.any() else detectors
+    if detectors < _LEAST_STEPS * step or reach.max(initial=0) > _LONGEST_MECHANISM * step:
+        return []
+    is_graph = all(np.diff(side.checks.indptr).max(initial=0) <= 2 for side in deciding)
+    overlap = step * max(_OVERLAP, min(step, _MOST_OVERLAP) * is_graph)
+    count = (detectors - overlap) // max(_CORE_PER_OVERLAP * overlap, _LEAST_CORE)
+    if count < 2:
+        return []
+    # On whole bytes, so that a window's part of a packed shot is a slice.
+    cuts = [(detectors - overlap) * i // count // 8 * 8 for i in range(count)]
+    inner = [Bounds(a, b, (b + overlap) // 8 * 8) for a, b in pairwise(cuts)]
+    return [*inner, Bounds(cuts[-1], detectors, detectors)]
+
+
+@dataclass(frozen=True, eq=False)
+class _Window:
+    """Its predictions are the observables, and then the `carried` detectors."""
+
+    bounds: Bounds
+    carried: NDArray[np.int64]
+    cascade: Cascade
+
+
+class Windows:
+    def __init__(
+        self,
+        sides: Sequence[Side],
+        probabilities: NDArray[np.float64],
+        bounds: Sequence[Bounds],
+        stages: Sequence[Stage],
+        seed: int,
+    ) -> None:
+        self._width = sides[0].observables.shape[1]
+        cutter = _Cutter(sides, probabilities)
+        self._windows = [cutter.window(one, stages, seed) for one in bounds]
+
+    def decode(self, shots: Bits, crew: Crew) -> DecodedBatch:
+        """A shot's stage is the last that any window needed. The stages' counts are of windows."""
+        flips = np.zeros((len(shots), self._width), np.uint8)
+        stage = np.zeros(len(shots), np.int8)
+        carry = np.zeros((len(shots), 0), np.uint8)
+        uses: tuple[StageUse, ...] = ()
+        for window in self._windows:
+            part = shots[:, window.bounds.begin // 8 : (window.bounds.end + 7) // 8].copy()
+            part[:, : carry.shape[1]] ^= carry
+            batch = window.cascade.decode(part, crew)
+            own, carried = np.hsplit(np.asarray(batch.observables, np.uint8), [self._width])
+            flips ^= own
+            stage = np.where((stage < 0) | batch.undecided, -1, np.maximum(stage, batch.stage))
+            uses = add_uses(uses, batch.stages)
+            if crew.stop.is_set():
+                break
+            carry = _spread(carried, window.carried - window.bounds.cut)
+        return DecodedBatch(flips, stage, uses)
+
+
+class _Cutter:
+    """Makes the windows' sides. It keeps things sorted by time, so each costs only its own size."""
+
+    def __init__(self, sides: Sequence[Side], probabilities: NDArray[np.float64]) -> None:
+        self._sides, self._probabilities = sides, probabilities
+        self._deciding = [side in deciding_sides(sides) for side in sides]
+        self._extents = [_extents(side) for side in sides]
+        self._by_time = []
+        for side, (first, last) in zip(sides, self._extents, strict=True):
+            present = np.flatnonzero(side.half_of >= 0).astype(np.int32)
+            order = present[np.argsort(first[side.half_of[present]], kind="stable")]
+            longest = int((last - first).max(initial=0))
+            self._by_time.append((order, first[side.half_of[order]], longest))
+
+    def window(self, bounds: Bounds, stages: Sequence[Stage], seed: int) -> _Window:
+        mechanisms = np.unique(
+            np.concatenate(
+                [
+                    order[slice(*np.searchsorted(first, [bounds.begin - longest, bounds.end]))]
+                    for order, first, longest in self._by_time
+                ]
+            )
+        )
+        halves = [self._halves(i, mechanisms, bounds) for i in range(len(self._sides))]
+        fired = [
+            side.detectors[side.checks[:, kept[answered]].indices]
+            for side, (kept, answered) in zip(self._sides, halves, strict=True)
+        ]
+        carried = np.unique(np.concatenate(fired)).astype(np.int64)
+        carried = carried[carried >= bounds.cut]
+        parts = [
+            _cut_side(side, *own, mechanisms, bounds, carried)
+            for side, own in zip(self._sides, halves, strict=True)
+        ]
+        # Mechanisms that differed only outside the window are now one.
+        keys = (parts[0].half_of.astype(np.int64) << 32) + parts[-1].half_of
+        _, leaders, group = np.unique(keys, return_index=True, return_inverse=True)
+        merged = merge_probabilities(self._probabilities[mechanisms], group, len(leaders))
+        sides = [replace(part, half_of=part.half_of[leaders]) for part in parts]
+        return _Window(bounds, carried, Cascade(sides, merged, stages, seed))
+
+    def _halves(
+        self, index: int, mechanisms: NDArray[np.int32], bounds: Bounds
+    ) -> tuple[NDArray[np.int32], NDArray[np.bool_]]:
+        """A side's halves in the window, and which of them it answers for.
+
+        No window answers for a side without observables, which is open to the past as well.
+        """
+        first, last = self._extents[index]
+        halves = np.unique(self._sides[index].half_of[mechanisms])
+        halves = halves[halves >= 0]
+        deciding = self._deciding[index]
+        since = (first if deciding else last)[halves] >= bounds.begin
+        halves = halves[since & (first[halves] < bounds.end)]
+        return halves, (first[halves] < bounds.cut) & deciding
+
+
+def _cut_side(
+    side: Side,
+    halves: NDArray[np.int32],
+    answered: NDArray[np.bool_],
+    mechanisms: NDArray[np.int32],
+    bounds: Bounds,
+    carried: NDArray[np.int64],
+) -> Side:
+    low, high = np.searchsorted(side.detectors, [bounds.begin, bounds.end])
+    detectors, part = side.detectors[low:high], side.checks[:, halves][low:high]
+    checks = sparse_columns(part.indptr, part.indices, len(detectors))
+    own = np.flatnonzero(np.isin(carried, detectors))
+    rows = np.searchsorted(detectors, carried[own])
+    placing = sparse_columns(np.arange(len(own) + 1), own, len(carried))
+    carry = packed_columns(modulo_two(placing @ checks[rows, :]))
+    flips = np.hstack([side.observables[halves], carry]) * answered[:, None].astype(np.uint8)
+
+    leaders, group = group_alike(checks, flips)
+    real = np.diff(checks.indptr)[leaders] > 0
+    numbers = np.append(np.where(real, np.cumsum(real) - 1, -1)[group], -1).astype(np.int32)
+    wanted = side.half_of[mechanisms]
+    places = np.searchsorted(halves, wanted)
+    half_of = np.where(np.append(halves, -2)[places] == wanted, numbers[places], -1)
+    probabilities = merge_probabilities(side.probabilities[halves], group, len(leaders))[real]
+    kept = leaders[real]
+    return Side(detectors - bounds.begin, checks[:, kept], flips[kept], probabilities, half_of)
+
+
+def _extents(side: Side) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """The first and the last detector of each half."""
+    detectors, start = side.detectors[side.checks.indices], side.checks.indptr[:-1]
+    if not len(start):
+        return detectors, detectors
+    return np.minimum.reduceat(detectors, start), np.maximum.reduceat(detectors, start)
+
+
+def _spread(packed: Bits, places: NDArray[np.int64]) -> Bits:
+    """Move each bit of packed rows to its place."""
+    bits = np.zeros((len(packed), places.max(initial=-1) + 1), np.uint8)
+    bits[:, places] = np.unpackbits(packed, axis=1, count=len(places), bitorder="little")
+    return np.packbits(bits, axis=1, bitorder="little")
