@@ -8,15 +8,20 @@ namespace qmitten {
 namespace {
 
 using Weights = Vector<const double>;
-using SideArrays = std::tuple<Indices, Indices, Indices, Matrix<const uint8_t>, Weights, Weights>;
+using SideArrays =
+    std::tuple<Indices, Indices, Indices, Matrix<const uint8_t>, Weights, Weights, uint32_t>;
 using LinkArrays = std::tuple<Indices, Indices, Weights>;
 
 void make_graph(EnginePool* self, const std::vector<SideArrays>& sides, const LinkArrays& links,
                 uint32_t detector_count, bool narrow) {
   std::vector<SideInput> inputs;
-  for (const auto& [detectors, start, rows, observables, prior, direct] : sides) {
-    inputs.push_back(
-        {view(detectors), {view(start), view(rows)}, view(observables), view(prior), view(direct)});
+  for (const auto& [detectors, start, rows, observables, prior, direct, required] : sides) {
+    inputs.push_back({view(detectors),
+                      required,
+                      {view(start), view(rows)},
+                      view(observables),
+                      view(prior),
+                      view(direct)});
   }
   const auto& [first, second, weight] = links;
   const LinkInput link_input{{view(first), view(second)}, view(weight)};

@@ -118,7 +118,7 @@ Lanes Engine::unexplained(size_t s, Lanes active) {
     for (const uint32_t row : side.rows_of(flip.column)) state.residual[row] ^= lanes;
   }
   Lanes failing = 0;
-  for (const Lanes row : state.residual) failing |= row;
+  for (const Lanes row : std::span(state.residual).first(side.required_rows)) failing |= row;
   return failing;
 }
 

@@ -89,6 +89,7 @@ void lay_out_blocks(Side& side) {
 Side make_side(const SideInput& input, std::span<const int32_t> linked, const Graph& graph) {
   Side side;
   side.row_count = input.detectors.size();
+  side.required_rows = std::min(input.required, side.row_count);
   side.column_count = input.checks.size();
   side.input_column = order_columns(input, linked);
   lay_out_edges(input, side);

@@ -17,6 +17,7 @@ namespace qmitten {
 // Weights are log-likelihood ratios, ln((1 - p) / p), and must not be negative.
 struct SideInput {
   std::span<const int32_t> detectors;  // The detector of each row.
+  uint32_t required;                   // Convergence needs only so many rows, from the first.
   SparseColumns checks;
   PackedRows<const uint8_t> observables;
   std::span<const double> prior;
@@ -29,7 +30,7 @@ struct LinkInput {
 };
 
 struct Side {
-  uint32_t row_count = 0, column_count = 0, longest_row = 0;
+  uint32_t row_count = 0, required_rows = 0, column_count = 0, longest_row = 0;
   bool decisive = false;  // Its correction bears on the observables.
   std::vector<Block> blocks;
   std::vector<uint32_t> row_start, edge_offset;

@@ -171,9 +171,10 @@ class Run {
   // The tally holds one class here, the incumbent's, and counts how long it has stood.
   void recombine(Slot& slot, int lane, bool converged) {
     Selection attempt = engine_.correction(lane);
-    for (size_t s = 0; settings_.repair && !converged && s < graph_.sides.size(); ++s) {
-      if (!graph_.sides[s].decisive) continue;
-      repair_.complete(graph_.sides[s], engine_.beliefs(s), lane, slot.fired[s], attempt[s]);
+    for (size_t s = 0; settings_.repair && s < graph_.sides.size(); ++s) {
+      const Side& side = graph_.sides[s];
+      if (!side.decisive || (converged && side.required_rows == side.row_count)) continue;
+      repair_.complete(side, engine_.beliefs(s), lane, slot.fired[s], attempt[s]);
     }
     slot.incumbent.improve(attempt);
     if (!slot.incumbent.is_valid()) return;

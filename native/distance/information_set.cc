@@ -35,7 +35,7 @@ class Explorer : Sink {
         chosen_(tableau_.free_count),
         open_(tableau_.words),
         late_(tableau_.words),
-        scratch_((2 * half_ + 2) * size_t{tableau_.words + 1}) {
+        scratch_((2 * half_ + 2 + Delayed::kMost) * size_t{tableau_.words + 1}) {
     std::iota(order_.begin(), order_.end(), 0);
     std::iota(chosen_.begin(), chosen_.end(), 0);
     earlier_.resize(std::max(tableau_.free_count, half_ * (half_ + 1) / 2));
@@ -97,19 +97,22 @@ class Explorer : Sink {
     }
     work_ += 15 * order_.size();
 
-    for (uint32_t left = tableau_.rank, i = 0; left > 0; ++i) {
+    Delayed delayed{.count = 0, .rows = {}, .sums = scratch_.data()};
+    for (uint32_t left = tableau_.rank, i = 0; left > 0 && !stop_.is_set(); ++i) {
       const int32_t place = set_.place_[order_[i]];
       // A pivot that comes late in the order is the best to give up, as it will not be back.
-      int32_t row = place < 0 ? ~place : first_row_in(place, late_);
-      if (row < 0) row = first_row_in(place, open_);
+      const int32_t row =
+          place < 0 ? ~place
+                    : exchange_later_(tableau_, delayed, place, late_.data(), open_.data());
       if (row < 0) continue;
       open_[row / 64] &= ~(uint64_t{1} << row % 64);
       late_[row / 64] &= ~(uint64_t{1} << row % 64);
       --left;
       if (place < 0) continue;
-      exchange(row, place);
-      if (stop_.is_set()) return;
+      relabel(row, place);
+      work_ += set_.delayed_work();
     }
+    catch_up_(tableau_, delayed);
   }
 
   void draw_order() {
@@ -119,16 +122,6 @@ class Explorer : Sink {
     std::ranges::sort(keys);
     for (size_t j = 0; j < keys.size(); ++j) order_[j] = keys[j].second;
     work_ += 70 * keys.size();
-  }
-
-  int32_t first_row_in(uint32_t column, const std::vector<uint64_t>& rows) const {
-    const uint64_t* const words = tableau_.column(column);
-    for (uint32_t w = 0; w + 1 < tableau_.words; ++w) {
-      if (const uint64_t both = words[w * kBlockColumns] & rows[w]) {
-        return 64 * w + std::countr_zero(both);
-      }
-    }
-    return -1;
   }
 
   // One random exchange. Those against the bias are mostly refused, so that the walk keeps it.
@@ -144,17 +137,17 @@ class Explorer : Sink {
       const std::span<const double> bias = settings_.bias;
       if (bias.empty() ||
           bias[set_.free_[column]] - bias[set_.pivots_[row]] + random_.unit() < random_.unit()) {
-        return exchange(row, column);
+        exchange_(tableau_, row, column, scratch_.data());
+        work_ += set_.exchange_work();
+        return relabel(row, column);
       }
     }
   }
 
-  void exchange(uint32_t row, uint32_t column) {
-    exchange_(tableau_, row, column, scratch_.data());
+  void relabel(uint32_t row, uint32_t column) {
     std::swap(set_.pivots_[row], set_.free_[column]);
     set_.place_[set_.pivots_[row]] = ~row;
     set_.place_[set_.free_[column]] = column;
-    work_ += set_.exchange_work();
   }
 
   InformationSet set_;
@@ -169,6 +162,8 @@ class Explorer : Sink {
   std::vector<int32_t> order_, chosen_, buckets_, earlier_;
   std::vector<uint64_t> open_, late_, scratch_;
   decltype(&baseline::exchange) exchange_ = QMITTEN_DISPATCH(exchange);
+  decltype(&baseline::exchange_later) exchange_later_ = QMITTEN_DISPATCH(exchange_later);
+  decltype(&baseline::catch_up) catch_up_ = QMITTEN_DISPATCH(catch_up);
   decltype(&baseline::look_at_singles) look_at_singles_ = QMITTEN_DISPATCH(look_at_singles);
   decltype(&baseline::look_at_pairs) look_at_pairs_ = QMITTEN_DISPATCH(look_at_pairs);
   decltype(&baseline::look_at_quads) look_at_quads_ = QMITTEN_DISPATCH(look_at_quads);

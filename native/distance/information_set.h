@@ -42,7 +42,7 @@ class InformationSet {
 
   // Roughly the nanoseconds that it takes to reach a new random information set.
   uint64_t fresh_work() const {
-    return 15 * place_.size() + pivots_.size() * exchange_work() * 2 / 3;
+    return 15 * place_.size() + pivots_.size() * delayed_work() * 2 / 3;
   }
 
  private:
@@ -52,6 +52,7 @@ class InformationSet {
   };
 
   uint64_t exchange_work() const { return 20 + blocks_.size() * (blocks_.size() > 400 ? 2 : 1); }
+  uint64_t delayed_work() const { return 60 + blocks_.size() * 2 / 3; }
   Tableau tableau() const;
   std::vector<int32_t> codeword(std::span<const int32_t> free_columns) const;
   uint64_t sketch(const SearchSettings& settings, Findings& findings, const StopFlag& stop) const;

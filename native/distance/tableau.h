@@ -43,6 +43,20 @@ struct Window {
 QMITTEN_DECLARE(void exchange(const Tableau& tableau, uint32_t row, uint32_t column,
                               uint64_t* scratch))
 
+// Exchanges that have been chosen but not yet made. Making them together saves passes over memory.
+// They add `sums[i]`, a column with its words in a row, to each column that has a 1 in `rows[i]`.
+struct Delayed {
+  static constexpr uint32_t kMost = 8;
+  uint32_t count, rows[kMost];
+  uint64_t* sums;  // Room for one more than the most.
+};
+
+// Chooses an exchange for `column` in one of the `preferred` rows, or else the `allowed` ones. No
+// row may be chosen twice. Returns the row, or -1 if the column has a 1 in none of them.
+QMITTEN_DECLARE(int32_t exchange_later(const Tableau& tableau, Delayed& delayed, uint32_t column,
+                                       const uint64_t* preferred, const uint64_t* allowed))
+QMITTEN_DECLARE(void catch_up(const Tableau& tableau, Delayed& delayed))
+
 QMITTEN_DECLARE(void look_at_singles(const Tableau& tableau, Sink& sink))
 QMITTEN_DECLARE(void look_at_pairs(const Tableau& tableau, const Window& window, Sink& sink))
 

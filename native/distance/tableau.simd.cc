@@ -38,12 +38,72 @@ void add_where_set(const Tableau& tableau, uint32_t row, const uint64_t* pivot) 
   }
 }
 
-template <uint32_t kWords = 10>
-void add_by_length(const Tableau& tableau, uint32_t row, const uint64_t* pivot) {
-  if constexpr (kWords > 0) {
-    if (tableau.words != kWords) return add_by_length<kWords - 1>(tableau, row, pivot);
+template <uint32_t kWords>
+void add_delayed(const Tableau& tableau, const Delayed& shared) {
+  const Delayed delayed = shared;  // A copy cannot alias the stores.
+  const uint32_t words = kWords ? kWords : tableau.words;
+  Words* block = reinterpret_cast<Words*>(tableau.data);
+  for (int64_t left = tableau.free_count; left > 0; left -= kBlockColumns, block += kStep * words) {
+    for (uint32_t part = 0; part < kStep; ++part) {
+      Words masks[Delayed::kMost];
+      for (uint32_t i = 0; i < Delayed::kMost; ++i) {
+        masks[i] = -(block[delayed.rows[i] / 64 * kStep + part] >> delayed.rows[i] % 64 & 1);
+      }
+      for (uint32_t w = 0; w < words; ++w) {
+        Words sum = block[kStep * w + part];
+        for (uint32_t i = 0; i < Delayed::kMost; ++i) sum ^= masks[i] & delayed.sums[i * words + w];
+        block[kStep * w + part] = sum;
+      }
+    }
   }
-  add_where_set<kWords>(tableau, row, pivot);
+}
+
+template <uint32_t kWords>
+int32_t delay(const Tableau& tableau, Delayed& delayed, uint32_t index, const uint64_t* preferred,
+              const uint64_t* allowed) {
+  const uint32_t words = kWords ? kWords : tableau.words, count = delayed.count;
+  uint64_t* const column = tableau.column(index);
+  uint64_t* __restrict const now = delayed.sums + Delayed::kMost * words;
+  for (uint32_t w = 0; w < words; ++w) now[w] = column[w * kBlockColumns];
+  for (uint32_t i = 0; i < count; ++i) {
+    const uint32_t row = delayed.rows[i];
+    const uint64_t mask = -(column[row / 64 * kBlockColumns] >> row % 64 & 1);
+    for (uint32_t w = 0; w < words; ++w) now[w] ^= mask & delayed.sums[i * words + w];
+  }
+
+  int32_t row = -1;
+  for (const uint64_t* rows = preferred; row < 0; rows = allowed) {
+    for (uint32_t w = words - 1; w-- > 0;) {
+      const uint64_t both = now[w] & rows[w];
+      row = both != 0 ? 64 * w + __builtin_ctzll(both) : row;
+    }
+    if (row < 0 && rows == allowed) return -1;
+  }
+
+  // The old pivot takes the column's place as a lone 1, which the delayed sums will fill in.
+  const uint64_t bit = uint64_t{1} << row % 64;
+  for (uint32_t w = 0; w < words; ++w) {
+    const uint64_t lone = w == static_cast<uint32_t>(row) / 64 ? bit : 0;
+    column[w * kBlockColumns] = lone;
+    now[w] ^= lone;
+  }
+  for (uint32_t i = 0; i < count; ++i) {
+    uint64_t* const sum = delayed.sums + i * words;
+    const uint64_t mask = -uint64_t{(sum[row / 64] & bit) != 0};
+    for (uint32_t w = 0; w < words; ++w) sum[w] ^= mask & now[w];
+  }
+  for (uint32_t w = 0; w < words; ++w) delayed.sums[count * words + w] = now[w];
+  delayed.rows[delayed.count++] = row;
+  return row;
+}
+
+// Calls `run.template operator()<words>()`, or with 0 if columns are too long to unroll.
+template <uint32_t kWords = 10, class Run>
+[[gnu::always_inline]] inline auto by_length(uint32_t words, Run run) {
+  if constexpr (kWords > 0) {
+    if (words != kWords) return by_length<kWords - 1>(words, run);
+  }
+  return run.template operator()<kWords>();
 }
 
 uint32_t key_of(const uint64_t* column, const Window& window) {
@@ -74,8 +134,25 @@ void exchange(const Tableau& tableau, uint32_t row, uint32_t column, uint64_t* s
   const uint64_t bit = uint64_t{1} << row % 64;
   pivot[row / 64 * kBlockColumns] ^= bit;
   for (uint32_t w = 0; w < tableau.words; ++w) scratch[w] = pivot[w * kBlockColumns];
-  add_by_length(tableau, row, scratch);
+  by_length(tableau.words,
+            [&]<uint32_t kWords>() { add_where_set<kWords>(tableau, row, scratch); });
   pivot[row / 64 * kBlockColumns] ^= bit;
+}
+
+int32_t exchange_later(const Tableau& tableau, Delayed& delayed, uint32_t column,
+                       const uint64_t* preferred, const uint64_t* allowed) {
+  if (delayed.count == Delayed::kMost) QMITTEN_LEVEL::catch_up(tableau, delayed);
+  return by_length(tableau.words, [&]<uint32_t kWords>() {
+    return delay<kWords>(tableau, delayed, column, preferred, allowed);
+  });
+}
+
+void catch_up(const Tableau& tableau, Delayed& delayed) {
+  if (delayed.count == 0) return;
+  __builtin_memset(delayed.sums + delayed.count * tableau.words, 0,
+                   sizeof(uint64_t) * (Delayed::kMost - delayed.count) * tableau.words);
+  by_length(tableau.words, [&]<uint32_t kWords>() { add_delayed<kWords>(tableau, delayed); });
+  delayed.count = 0;
 }
 
 void look_at_singles(const Tableau& tableau, Sink& sink) {

@@ -12,7 +12,7 @@ _Bytes: TypeAlias = NDArray[np.uint8]
 _Words: TypeAlias = NDArray[np.uint64]
 _Reals: TypeAlias = NDArray[np.float64]
 
-SideArrays: TypeAlias = tuple[_Indices, _Indices, _Indices, _Bytes, _Reals, _Reals]
+SideArrays: TypeAlias = tuple[_Indices, _Indices, _Indices, _Bytes, _Reals, _Reals, int]
 
 def simd_level() -> str: ...
 def simd_levels() -> list[str]: ...

@@ -27,6 +27,7 @@ class Side:
         observables: Bit-packed, (halves, bytes).
         probabilities: That each half happens, through any of its mechanisms.
         half_of: For each mechanism of the model, its half here, or −1 if it has none.
+        optional_rows: A leg converges even if so many of the last rows are unexplained.
     """
 
     detectors: NDArray[np.int32]
@@ -34,6 +35,7 @@ class Side:
     observables: Bits
     probabilities: NDArray[np.float64]
     half_of: NDArray[np.int32]
+    optional_rows: int = 0
 
     @property
     def bears_on_observables(self) -> bool:

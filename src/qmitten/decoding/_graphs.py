@@ -80,4 +80,5 @@ def kernel_settings(stage: MessagePassing, seed: int) -> _native.StageSettings:
 
 def _arrays(side: Side, direct: NDArray[np.float64]) -> "_native.SideArrays":
     checks, prior = side.checks, weights_of(side.probabilities)
-    return side.detectors, checks.indptr, checks.indices, side.observables, prior, direct
+    required = len(side.detectors) - side.optional_rows
+    return side.detectors, checks.indptr, checks.indices, side.observables, prior, direct, required

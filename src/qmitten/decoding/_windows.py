@@ -186,7 +186,10 @@ def _cut_side(
     half_of = np.where(np.append(halves, -2)[places] == wanted, numbers[places], -1)
     probabilities = merge_probabilities(side.probabilities[halves], group, len(leaders))[real]
     kept = leaders[real]
-    return Side(detectors - bounds.begin, checks[:, kept], flips[kept], probabilities, half_of)
+    # At the open end many faults look alike, and it is for the next window to choose.
+    optional = int((detectors >= (2 * bounds.cut + 3 * bounds.end) // 5).sum())
+    shifted = detectors - bounds.begin
+    return Side(shifted, checks[:, kept], flips[kept], probabilities, half_of, optional)
 
 
 def _extents(side: Side) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
