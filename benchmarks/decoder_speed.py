@@ -2,9 +2,10 @@
 
 import argparse
 import multiprocessing
-import resource
+import re
 import time
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import stim
 from decoders import CountFailures, relay, telescope
@@ -13,7 +14,7 @@ from inputs import Shots, published, sample
 from qmitten import load_code, memory_circuit
 from qmitten.decoding import PRESETS, ErrorSampler
 
-REPEATS = 3
+REPEATS = 5
 
 
 def seconds_a_shot(count: CountFailures, shots: Shots, most: int | None = None) -> float:
@@ -33,8 +34,8 @@ def mitten(n: int, rounds: int) -> stim.Circuit:
 
 def against_relay() -> None:
     for name, circuit, total, peer_total in (
-        ("gross", published("gross-z-p0.001"), 200_000, 2000),
-        ("mitten-300, 14 rounds", mitten(300, 14), 20_000, 200),
+        ("gross", published("gross-z-p0.001"), 130_000, 600),
+        ("mitten-300, 14 rounds", mitten(300, 14), 10_000, 60),
     ):
         [shots] = sample(circuit, total)
         baseline = seconds_a_shot(relay(circuit), shots, peer_total)
@@ -45,7 +46,7 @@ def against_relay() -> None:
 
 
 def threads() -> None:
-    for p, total in (0.001, 500_000), (0.003, 30_000):
+    for p, total in (0.001, 500_000), (0.003, 20_000):
         circuit = published(f"gross-z-p{p}")
         [shots] = sample(circuit, total, chunk=total)
         one, two = (seconds_a_shot(telescope(circuit, threads=n), shots) for n in (1, 2))
@@ -72,7 +73,8 @@ def large_model(n: int, rounds: int, total: int) -> str:
     ready = time.perf_counter()
     failures = count(*shots)
     each = (time.perf_counter() - ready) / total
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    # On Linux. The peak that getrusage gives would include the parent process's.
+    peak = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
     return (
         f"mitten-{n}, {rounds} rounds, p=0.001: set-up {ready - start:.1f} s, "
         f"{each * 1e3:.2f} ms a shot, peak {peak:.0f} MB, {failures} of {total} fail"
@@ -81,7 +83,7 @@ def large_model(n: int, rounds: int, total: int) -> str:
 
 def scaling() -> None:
     fresh = multiprocessing.get_context("spawn")  # So that each has a peak memory of its own.
-    for case in (300, 14, 20_000), (300, 140, 4000), (975, 24, 8000), (975, 240, 1000):
+    for case in (300, 14, 8000), (300, 140, 8000), (975, 24, 4000):
         with ProcessPoolExecutor(1, fresh) as pool:
             print(pool.submit(large_model, *case).result())
 

@@ -1,6 +1,7 @@
 """The speed of the distance searches and proofs, beside codedistance. Use a quiet machine."""
 
 import argparse
+import math
 import resource
 import time
 
@@ -29,16 +30,19 @@ def trials() -> None:
     """Fresh information sets on one thread. The peer's set-up and compilation are subtracted."""
     from codedistance import codeDistance
 
-    for name, count in ("mitten-300", 4000), ("mitten-975", 300):
+    for name, count in ("mitten-300", 1000), ("mitten-975", 120):
         code = load_code(name)
         dense = [matrix.toarray().astype(np.int8) for matrix in (code.hz, code.lz)]
-        _, few, many = (
-            timed(codeDistance, *dense, tB=1, method="QDistRndMW", params={"iterCount": n})[1]
-            for n in (10, 10, 10 + count)
-        )
-        options = {"method": "random", "prove": False, "threads": 1, "effort": 1}
-        found, seconds = timed(matrix_distance, code.hz, code.lz, **options)
-        ours, peer = seconds / found.trials, (many - few) / count
+        options = {"method": "random", "prove": False, "threads": 1, "effort": 0.5}
+        ours = few = many = math.inf
+        for _ in range(3):  # The best of each, since other work can only slow a run down.
+            found, seconds = timed(matrix_distance, code.hz, code.lz, **options)
+            short, long = (
+                timed(codeDistance, *dense, tB=1, method="QDistRndMW", params={"iterCount": n})[1]
+                for n in (10, 10 + count)
+            )
+            ours, few, many = min(ours, seconds / found.trials), min(few, short), min(many, long)
+        peer = (many - few) / count
         print(
             f"{name}: a trial takes {ours * 1e6:.1f} µs, and codedistance's {peer * 1e6:.0f} µs: "
             f"{peer / ours:.0f} times as fast"

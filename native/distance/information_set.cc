@@ -33,9 +33,11 @@ class Explorer : Sink {
                                                    : 0),
         order_(set.place_.size()),
         chosen_(tableau_.free_count),
+        waiting_(tableau_.rank + 1),
         open_(tableau_.words),
         late_(tableau_.words),
-        scratch_((2 * half_ + 2 + Delayed::kMost) * size_t{tableau_.words + 1}) {
+        sums_((Delayed::kMost + 1) * tableau_.words),
+        scratch_((2 * half_ + 2) * size_t{tableau_.words + 1}) {
     std::iota(order_.begin(), order_.end(), 0);
     std::iota(chosen_.begin(), chosen_.end(), 0);
     earlier_.resize(std::max(tableau_.free_count, half_ * (half_ + 1) / 2));
@@ -86,37 +88,73 @@ class Explorer : Sink {
   // Makes the first independent columns of a random order the pivots, just as elimination from
   // scratch would. Those that are pivots already cost nothing.
   void start_afresh() {
-    draw_order();
-    std::ranges::fill(open_, 0);
-    for (uint32_t row = 0; row < tableau_.rank; ++row) open_[row / 64] |= uint64_t{1} << row % 64;
-    late_ = open_;
-    for (uint32_t i = 0; i < tableau_.rank; ++i) {
-      const int32_t place = set_.place_[order_[i]];
-      const uint32_t row = place < 0 ? ~place : 0;
-      late_[row / 64] &= ~(uint64_t{place < 0} << row % 64);
-    }
-    work_ += 15 * order_.size();
+    const uint32_t rank = tableau_.rank;
+    drawn_ = 0;
+    draw_order(rank);
+    work_ += 25 * rank;
 
-    Delayed delayed{.count = 0, .rows = {}, .sums = scratch_.data()};
-    for (uint32_t left = tableau_.rank, i = 0; left > 0 && !stop_.is_set(); ++i) {
-      const int32_t place = set_.place_[order_[i]];
-      // A pivot that comes late in the order is the best to give up, as it will not be back.
-      const int32_t row =
-          place < 0 ? ~place
-                    : exchange_later_(tableau_, delayed, place, late_.data(), open_.data());
-      if (row < 0) continue;
+    // A pivot that comes late in the order is the best to give up, as it will not be back.
+    std::ranges::fill(late_, 0);
+    std::fill_n(late_.begin(), rank / 64, ~uint64_t{0});
+    late_[rank / 64] = (uint64_t{1} << rank % 64) - 1;
+    toggle_pivots(late_, 0, rank);
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < rank; ++i) {
+      waiting_[count] = i;
+      count += set_.place_[order_[i]] >= 0;
+    }
+    Delayed delayed{.count = 0, .rows = {}, .sums = sums_.data()};
+    uint32_t done = 0;
+    while (done < count && take(delayed, order_[waiting_[done]], late_) && !stop_.is_set()) ++done;
+
+    // From the first column that no late pivot makes way for, any later one may have to.
+    uint32_t i = done < count ? waiting_[done] : rank;
+    open_ = late_;
+    toggle_pivots(open_, i, rank);
+    for (uint32_t left = rank - i; left > 0 && !stop_.is_set(); ++i) {
+      draw_order(i + 1);
+      if (set_.place_[order_[i]] >= 0 && !take(delayed, order_[i], open_)) continue;
+      const uint32_t row = ~set_.place_[order_[i]];
       open_[row / 64] &= ~(uint64_t{1} << row % 64);
       late_[row / 64] &= ~(uint64_t{1} << row % 64);
       --left;
-      if (place < 0) continue;
-      relabel(row, place);
-      work_ += set_.delayed_work();
     }
     catch_up_(tableau_, delayed);
   }
 
-  void draw_order() {
-    if (settings_.bias.empty()) return random_.shuffle(order_.data(), order_.size());
+  // Toggles the row of each pivot among some positions of the order.
+  void toggle_pivots(std::vector<uint64_t>& rows, uint32_t begin, uint32_t end) const {
+    for (uint32_t i = begin; i < end; ++i) {
+      const int32_t place = set_.place_[order_[i]];
+      const uint32_t row = ~place & place >> 31;
+      rows[row / 64] ^= uint64_t{place < 0} << row % 64;
+    }
+  }
+
+  // Makes one of the caller's columns a pivot, if it can be in an `allowed` row.
+  bool take(Delayed& delayed, int32_t column, const std::vector<uint64_t>& allowed) {
+    const int32_t place = set_.place_[column];
+    const int32_t row = exchange_later_(tableau_, delayed, place, late_.data(), allowed.data());
+    if (row < 0) return false;
+    late_[row / 64] &= ~(uint64_t{1} << row % 64);
+    relabel(row, place);
+    work_ += set_.delayed_work();
+    return true;
+  }
+
+  // Settles the first `count` columns of the order. Most of the others are never looked at.
+  void draw_order(uint32_t count) {
+    const uint32_t size = order_.size();
+    Random random = random_;  // A copy stays in a register.
+    uint32_t i = drawn_;
+    for (; settings_.bias.empty() && i < count; ++i) {
+      std::swap(order_[i], order_[i + random.below(size - i)]);
+    }
+    random_ = random;
+    drawn_ = i;
+    if (drawn_ >= count) return;
+
+    drawn_ = size;
     std::vector<std::pair<double, int32_t>> keys(order_.size());
     for (size_t j = 0; j < keys.size(); ++j) keys[j] = {settings_.bias[j] + random_.unit(), j};
     std::ranges::sort(keys);
@@ -157,10 +195,10 @@ class Explorer : Sink {
   const StopFlag& stop_;
   Random random_;
   const uint32_t half_;
-  uint32_t bits_ = 0;
+  uint32_t bits_ = 0, drawn_ = 0;
   uint64_t work_ = 0;
-  std::vector<int32_t> order_, chosen_, buckets_, earlier_;
-  std::vector<uint64_t> open_, late_, scratch_;
+  std::vector<int32_t> order_, chosen_, waiting_, buckets_, earlier_;
+  std::vector<uint64_t> open_, late_, sums_, scratch_;
   decltype(&baseline::exchange) exchange_ = QMITTEN_DISPATCH(exchange);
   decltype(&baseline::exchange_later) exchange_later_ = QMITTEN_DISPATCH(exchange_later);
   decltype(&baseline::catch_up) catch_up_ = QMITTEN_DISPATCH(catch_up);

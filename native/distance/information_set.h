@@ -42,7 +42,7 @@ class InformationSet {
 
   // Roughly the nanoseconds that it takes to reach a new random information set.
   uint64_t fresh_work() const {
-    return 15 * place_.size() + pivots_.size() * delayed_work() * 2 / 3;
+    return 25 * pivots_.size() + pivots_.size() * delayed_work() * 2 / 3;
   }
 
  private:

@@ -46,9 +46,9 @@ QMITTEN_DECLARE(void exchange(const Tableau& tableau, uint32_t row, uint32_t col
 // Exchanges that have been chosen but not yet made. Making them together saves passes over memory.
 // They add `sums[i]`, a column with its words in a row, to each column that has a 1 in `rows[i]`.
 struct Delayed {
-  static constexpr uint32_t kMost = 8;
+  static constexpr uint32_t kMost = 7;  // As many as AVX-512 has mask registers.
   uint32_t count, rows[kMost];
-  uint64_t* sums;  // Room for one more than the most.
+  uint64_t* sums;  // Zero at first, with room for one more than the most.
 };
 
 // Chooses an exchange for `column` in one of the `preferred` rows, or else the `allowed` ones. No

@@ -1,5 +1,9 @@
 #include "distance/tableau.h"
 
+#if defined(__AVX512F__)
+#include <immintrin.h>
+#endif
+
 namespace qmitten::QMITTEN_LEVEL {
 namespace {
 
@@ -12,6 +16,22 @@ constexpr uint32_t kWidth = 2;
 #endif
 using Words = uint64_t __attribute__((vector_size(8 * kWidth), may_alias));
 constexpr uint32_t kStep = kBlockColumns / kWidth;
+
+// Which of some columns have a bit set, and adding a word to those.
+#if defined(__AVX512F__)
+using Chosen = __mmask8;
+inline Chosen having(Words words, uint64_t bit) {
+  return _mm512_test_epi64_mask((__m512i)words, _mm512_set1_epi64(bit));
+}
+inline Words added(Words words, Chosen chosen, uint64_t word) {
+  return (Words)_mm512_mask_xor_epi64((__m512i)words, chosen, (__m512i)words,
+                                      _mm512_set1_epi64(word));
+}
+#else
+using Chosen = Words;
+inline Chosen having(Words words, uint64_t bit) { return -(words >> __builtin_ctzll(bit) & 1); }
+inline Words added(Words words, Chosen chosen, uint64_t word) { return words ^ (chosen & word); }
+#endif
 
 // Sparse columns crowd into a few buckets, so each sum meets only the last few there.
 constexpr int kMostPartners = 6;
@@ -45,13 +65,16 @@ void add_delayed(const Tableau& tableau, const Delayed& shared) {
   Words* block = reinterpret_cast<Words*>(tableau.data);
   for (int64_t left = tableau.free_count; left > 0; left -= kBlockColumns, block += kStep * words) {
     for (uint32_t part = 0; part < kStep; ++part) {
-      Words masks[Delayed::kMost];
+      Chosen masks[Delayed::kMost];
       for (uint32_t i = 0; i < Delayed::kMost; ++i) {
-        masks[i] = -(block[delayed.rows[i] / 64 * kStep + part] >> delayed.rows[i] % 64 & 1);
+        const uint32_t row = delayed.rows[i];
+        masks[i] = having(block[row / 64 * kStep + part], uint64_t{1} << row % 64);
       }
       for (uint32_t w = 0; w < words; ++w) {
         Words sum = block[kStep * w + part];
-        for (uint32_t i = 0; i < Delayed::kMost; ++i) sum ^= masks[i] & delayed.sums[i * words + w];
+        for (uint32_t i = 0; i < Delayed::kMost; ++i) {
+          sum = added(sum, masks[i], delayed.sums[i * words + w]);
+        }
         block[kStep * w + part] = sum;
       }
     }
@@ -63,12 +86,16 @@ int32_t delay(const Tableau& tableau, Delayed& delayed, uint32_t index, const ui
               const uint64_t* allowed) {
   const uint32_t words = kWords ? kWords : tableau.words, count = delayed.count;
   uint64_t* const column = tableau.column(index);
-  uint64_t* __restrict const now = delayed.sums + Delayed::kMost * words;
+  uint64_t* const sums = delayed.sums;
+  uint64_t held[kWords + 1];
+  uint64_t* const now = kWords ? held : sums + Delayed::kMost * words;
+  // The unused sums are zero. With short columns, adding them costs less than a missed branch.
+  const uint32_t used = kWords > 0 && kWords <= 4 ? Delayed::kMost - 1 : count;
   for (uint32_t w = 0; w < words; ++w) now[w] = column[w * kBlockColumns];
-  for (uint32_t i = 0; i < count; ++i) {
+  for (uint32_t i = 0; i < used; ++i) {
     const uint32_t row = delayed.rows[i];
     const uint64_t mask = -(column[row / 64 * kBlockColumns] >> row % 64 & 1);
-    for (uint32_t w = 0; w < words; ++w) now[w] ^= mask & delayed.sums[i * words + w];
+    for (uint32_t w = 0; w < words; ++w) now[w] ^= mask & sums[i * words + w];
   }
 
   int32_t row = -1;
@@ -87,12 +114,12 @@ int32_t delay(const Tableau& tableau, Delayed& delayed, uint32_t index, const ui
     column[w * kBlockColumns] = lone;
     now[w] ^= lone;
   }
-  for (uint32_t i = 0; i < count; ++i) {
-    uint64_t* const sum = delayed.sums + i * words;
+  for (uint32_t i = 0; i < used; ++i) {
+    uint64_t* const sum = sums + i * words;
     const uint64_t mask = -uint64_t{(sum[row / 64] & bit) != 0};
     for (uint32_t w = 0; w < words; ++w) sum[w] ^= mask & now[w];
   }
-  for (uint32_t w = 0; w < words; ++w) delayed.sums[count * words + w] = now[w];
+  for (uint32_t w = 0; w < words; ++w) sums[count * words + w] = now[w];
   delayed.rows[delayed.count++] = row;
   return row;
 }
@@ -149,9 +176,8 @@ int32_t exchange_later(const Tableau& tableau, Delayed& delayed, uint32_t column
 
 void catch_up(const Tableau& tableau, Delayed& delayed) {
   if (delayed.count == 0) return;
-  __builtin_memset(delayed.sums + delayed.count * tableau.words, 0,
-                   sizeof(uint64_t) * (Delayed::kMost - delayed.count) * tableau.words);
   by_length(tableau.words, [&]<uint32_t kWords>() { add_delayed<kWords>(tableau, delayed); });
+  __builtin_memset(delayed.sums, 0, sizeof(uint64_t) * Delayed::kMost * tableau.words);
   delayed.count = 0;
 }
 

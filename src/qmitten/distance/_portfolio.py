@@ -56,7 +56,7 @@ class Portfolio:
         heaviest = len(self.found[-1]) if len(self.found) == room else math.inf
         light = dict.fromkeys(s for s in logicals if len(s) < heaviest and s not in self._known)
         new = sorted(light, key=len)[:room]
-        if not self._problem.are_logicals(new):
+        if new and not self._problem.are_logicals(new):
             raise AssertionError("A search returned something that is no logical.")
         # The sort is stable, so the witness changes only for a lighter one.
         self.found = sorted(self.found + new, key=len)[:room]
