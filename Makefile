@@ -31,11 +31,11 @@ clean:
 
 .venv/tools: pyproject.toml
 	$(PYTHON) -m venv .venv
-	.venv/bin/python -m pip install --quiet scikit-build-core nanobind cmake ninja
+	.venv/bin/python -m pip install --quiet --no-compile scikit-build-core nanobind cmake ninja
 	touch $@
 
 # The build folder is kept, so a change to one kernel recompiles only that.
-INSTALL = PATH="$(CURDIR)/.venv/bin:$$PATH" .venv/bin/python -m pip install --quiet \
+INSTALL = PATH="$(CURDIR)/.venv/bin:$$PATH" .venv/bin/python -m pip install --quiet --no-compile \
 	--no-build-isolation --config-settings=build-dir=build --editable
 
 .venv/built: .venv/tools $(SOURCES)

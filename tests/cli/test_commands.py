@@ -160,5 +160,12 @@ def test_design(qmitten, folder):
 def test_design_has_the_defaults_of_the_library(qmitten):
     settings = qmitten("design steane --time-limit 0 --json").json["settings"]
     assert settings["p"] == sorted(_design.DEFAULT_RATES)
-    assert settings["shots"] == _design.DEFAULT_SHOTS
-    assert settings["max_errors"] == _design.DEFAULT_MAX_ERRORS
+    assert (settings["shots"], settings["max_errors"], "fast") == _design.effort_for(
+        None, None, None
+    )
+
+
+def test_design_says_when_its_rates_are_only_a_first_look(qmitten):
+    assert "fast decoder" in qmitten("design steane --time-limit 0").err
+    outcome = qmitten("design steane --shots 10 --json")
+    assert (outcome.json["settings"]["stages"], outcome.err) == ("default", "")

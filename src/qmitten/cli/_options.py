@@ -63,15 +63,14 @@ ScheduleName = Annotated[
         help="blockwise (the default for lifted products) or coloring.",
     ),
 ]
-Stages = Annotated[
-    str,
-    Option(
-        "--stages",
-        "--preset",
-        metavar="NAME",
-        help="The decoder: fast, default, accurate, or a file of stages.",
-    ),
-]
+_STAGES = Option(
+    "--stages",
+    "--preset",
+    metavar="NAME",
+    help="The decoder: fast, default, accurate, or a file of stages.",
+)
+Stages = Annotated[str, _STAGES]
+StagesOrNone = Annotated[str | None, _STAGES]
 
 
 def file_or_stream(path: Path | None) -> Path | None:

@@ -135,7 +135,7 @@ def design(
     ] = None,
     max_errors: MaxErrors = None,
     rounds: o.Rounds = None,
-    stages: o.Stages = "default",
+    stages: o.StagesOrNone = None,
     json: o.Json = False,
     seed: o.Seed = 0,
     threads: o.Threads = None,
@@ -144,17 +144,17 @@ def design(
     """Run every step for a code, into a design folder.
 
     It bounds the distance, writes the memory circuits, measures their logical error rates and
-    plots them. By default it takes a first look: a few values of p, each until a set number of
-    shots or errors, which design.json records. With --shots, only --max-errors stops it earlier.
+    plots them. Without --shots it takes a first look, with a few errors at each p and the fast
+    decoder. With --shots it uses the default decoder, and only --max-errors stops it earlier.
     """
     from qmitten import pipeline
-    from qmitten.pipeline._design import DEFAULT_MAX_ERRORS, DEFAULT_RATES, DEFAULT_SHOTS
+    from qmitten.pipeline._design import DEFAULT_RATES, effort_for
     from qmitten.report import report_design
 
     code = o.code_from(source, hx, hz)
     folder = out or Path((re.sub(r"\W+", "-", code.name).strip("-")[:60] or "code") + "-design")
-    count = DEFAULT_SHOTS if shots is None else shots
-    errors = DEFAULT_MAX_ERRORS if max_errors is None and shots is None else max_errors
+    chosen = None if stages is None else o.stages_from(stages)
+    count, errors, decoder = effort_for(shots, max_errors, chosen)
     with watching(count, errors, saved=True, json=json) as watch:
         done = pipeline.design(
             code,
@@ -163,7 +163,7 @@ def design(
             shots=count,
             max_errors=errors,
             rounds=rounds,
-            stages=o.stages_from(stages),
+            stages=decoder,
             seed=seed,
             threads=threads,
             time_limit=time_limit,
@@ -178,3 +178,6 @@ def design(
         print_results(done.results)
         print(f"\nThe design is in {folder}")
     print_notes(done.results)
+    if shots is None and stages is None:
+        note("This first look used the fast decoder, which fails several times as often as the")
+        note("default. For rates to publish, give --shots.")

@@ -25,9 +25,7 @@ from qmitten.pipeline._results import SimulationResult
 from qmitten.pipeline._simulate import simulate
 
 FORMAT_VERSION = 1
-DEFAULT_RATES = (0.002, 0.003, 0.004)
-DEFAULT_SHOTS = 8000
-DEFAULT_MAX_ERRORS = 8
+DEFAULT_RATES = (0.001, 0.002, 0.003, 0.004)
 
 
 @dataclass(frozen=True)
@@ -60,10 +58,10 @@ def design(
     *,
     out: PathLike,
     p: float | Iterable[float] = DEFAULT_RATES,
-    shots: int = DEFAULT_SHOTS,
-    max_errors: int | None = DEFAULT_MAX_ERRORS,
+    shots: int | None = None,
+    max_errors: int | None = None,
     rounds: int | None = None,
-    stages: str | Sequence[Stage] = "default",
+    stages: str | Sequence[Stage] | None = None,
     seed: int = 0,
     threads: int | None = None,
     time_limit: float | None = None,
@@ -73,7 +71,8 @@ def design(
 
     `out` receives `design.json`, `code/`, `circuits/` and `stats.csv`. Run again on the same
     folder, the simulation resumes. A catalog code gets its recorded distance. The other arguments
-    are as for `simulate`.
+    are as for `simulate`, except that with no `shots` the run is a first look: up to 50,000 shots
+    or 15 errors at each `p`, with the `fast` decoder.
     """
     deadline = deadline_after(time_limit)
     code = code if isinstance(code, CssCode) else load_code(code)
@@ -82,6 +81,7 @@ def design(
     rates = sorted(set(map(check_error_rate, p if isinstance(p, Iterable) else [p])), reverse=True)
     if not rates:
         raise InputError("A design needs at least one physical error rate.")
+    shots, max_errors, stages = effort_for(shots, max_errors, stages)
     stages, threads = check_stages(stages), thread_count(threads)
     settings = {
         "p": rates[::-1],
@@ -125,6 +125,15 @@ def design(
     finished = Design(folder, code, distance, schedule, tuple(results[::-1]), settings)
     write_json(folder / "design.json", finished.to_dict())
     return finished
+
+
+def effort_for(
+    shots: int | None, max_errors: int | None, stages: str | Sequence[Stage] | None
+) -> tuple[int, int | None, str | Sequence[Stage]]:
+    """Fill in the defaults, which without a number of shots are those of a first look."""
+    if shots is not None:
+        return shots, max_errors, "default" if stages is None else stages
+    return 50_000, 15 if max_errors is None else max_errors, "fast" if stages is None else stages
 
 
 def _check_is_free_for(code: CssCode, folder: Path) -> None:
