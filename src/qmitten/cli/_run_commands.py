@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from qmitten._base.errors import InputError, check_real
 from qmitten.cli import _options as o
-from qmitten.cli._output import print_json, print_table
+from qmitten.cli._output import note, print_json, print_table
 from qmitten.cli._results_output import print_notes, print_results
 from qmitten.cli._watch import watching
 
