@@ -85,7 +85,7 @@ def test_a_full_disk_under_stdout():
 
 
 def test_ctrl_c_gives_the_bracket_so_far():
-    line = "distance mitten-500 --exact"
+    line = "distance mitten-975 --exact"
     with interrupted_on_a_terminal(line, lambda shown: b"Distance: " in shown) as process:
         assert "≤ d ≤" in process.communicate()[0].decode()
         assert process.returncode == 130

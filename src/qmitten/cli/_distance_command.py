@@ -119,7 +119,8 @@ def distance(
     wanted = [getattr(result, side, result) for side in "xz"] if each_type else [result] * exact
     stopped = stop_at is not None and (result.upper or 0) <= stop_at
     if result.witness and not stopped and not all(bracket.exact for bracket in wanted):
-        note("The limit came before the bounds met.")
+        limit = "time limit" if effort is None else "limit on time or effort"
+        note(f"The {limit} came before the bounds met.")
         raise typer.Exit(1)
 
 
