@@ -6,9 +6,10 @@ import resource
 import time
 
 import numpy as np
+import stim
 from inputs import outside_file
 
-from qmitten import CssCode, code_distance, load_code
+from qmitten import CssCode, circuit_distance, code_distance, load_code
 from qmitten.algebra import RingMatrix, cyclic_group, direct_product, small_group
 from qmitten.codes import LiftedProductCode, catalog_names
 from qmitten.distance import catalog_distance, matrix_distance
@@ -72,6 +73,14 @@ def proofs() -> None:
         print(f"{code.name}: X {found.x} and Z {found.z} in {seconds:.2f} s")
 
 
+def circuits() -> None:
+    """The fault sets of the paper's gate orders, from the circuit files alone."""
+    for name in "150-x", "200-x", "300-z", "500-x":
+        circuit = stim.Circuit.from_file(outside_file(f"circuits/published-order-{name}.stim"))
+        found, seconds = timed(circuit_distance, circuit)
+        print(f"published-order-{name}: {found} in {seconds:.1f} s")
+
+
 def large() -> None:
     random, group = np.random.default_rng(0), direct_product(small_group(250, 5), cyclic_group(8))
     rows = ([[random.permutation(group.order)[:3].tolist() for _ in "ab"]] for _ in "ab")
@@ -81,7 +90,7 @@ def large() -> None:
     print(f"n = {code.n}, limit 20 s: {found} in {seconds:.1f} s, peak {peak:.0f} MB")
 
 
-PARTS = {"large": large, "searches": searches, "proofs": proofs, "trials": trials}
+PARTS = {part.__name__: part for part in (large, searches, proofs, circuits, trials)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -4,6 +4,7 @@
 #include "distance/clusters.h"
 #include "distance/cycles.h"
 #include "distance/information_set.h"
+#include "distance/merger.h"
 
 namespace qmitten {
 
@@ -14,6 +15,22 @@ void bind_distance(nb::module_& m) {
       .value("stern", Strategy::stern)
       .value("sketch", Strategy::sketch);
 
+  nb::class_<Merger>(m, "Merger")
+      .def("__init__",
+           [](Merger* self, Indices start, Indices checks, Vector<const uint64_t> signatures) {
+             new (self) Merger({view(start), view(checks)}, view(signatures));
+           })
+      .def("shorten",
+           [](const Merger& self, std::vector<int32_t> columns) {
+             self.shorten(columns);
+             return columns;
+           })
+      .def("find_sums", [](const Merger& self, Indices column_start, Indices checks,
+                           Indices check_start, Indices columns, size_t most) {
+        return to_numpy(self.find_sums({view(column_start), view(checks)},
+                                       {view(check_start), view(columns)}, most));
+      });
+
   nb::class_<InformationSet>(m, "InformationSet")
       .def("__init__",
            [](InformationSet* self, Matrix<const uint64_t> rows, Indices pivots,
@@ -22,15 +39,20 @@ void bind_distance(nb::module_& m) {
              new (self) InformationSet(view(rows), view(pivots), view(signatures));
            })
       .def_prop_ro("fresh_work", &InformationSet::fresh_work)
-      .def("search", [](const InformationSet& self, Strategy strategy, uint64_t work, uint64_t seed,
-                        uint32_t sketch_size, Vector<const double> bias, uint32_t count,
-                        uint32_t below, const StopFlag& stop) {
-        Findings findings(count, below);
-        const uint64_t trials = without_gil([&] {
-          return self.search({strategy, work, seed, sketch_size, view(bias)}, findings, stop);
-        });
-        return nb::make_tuple(findings.logicals(), trials);
-      });
+      .def(
+          "search",
+          [](const InformationSet& self, Strategy strategy, uint64_t work, uint64_t seed,
+             uint32_t sketch_size, Vector<const double> odds, Indices labels, const Merger* merger,
+             uint32_t count, uint32_t below, const StopFlag& stop) {
+            const SearchSettings settings{strategy,   work,         seed,  sketch_size,
+                                          view(odds), view(labels), merger};
+            Findings findings(count, below);
+            const uint64_t trials =
+                without_gil([&] { return self.search(settings, findings, stop); });
+            return nb::make_tuple(findings.logicals(), trials);
+          },
+          nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
+          nb::arg(), nb::arg(), nb::arg());
 
   nb::class_<ClusterGraph>(m, "ClusterGraph")
       .def("__init__",

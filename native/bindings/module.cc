@@ -26,4 +26,5 @@ NB_MODULE(_native, m) {
   bind_error_models(m);
   bind_decoding(m);
   bind_distance(m);
+  bind_circuits(m);
 }

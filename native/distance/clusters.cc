@@ -20,6 +20,7 @@ ClusterGraph::ClusterGraph(SparseColumns by_column, SparseColumns by_check,
   }
   find_twins(by_column);
   fill_table(by_column);
+  fill_pairs(by_column);
 }
 
 // Calling two checks twins can only weaken a bound, so heavy columns are not examined.
@@ -60,6 +61,21 @@ void ClusterGraph::fill_table(SparseColumns by_column) {
   }
 }
 
+// Where each check is next to most others, as in a code with its hooks, packing prunes next to
+// nothing. Looking up one more column then pays.
+void ClusterGraph::fill_pairs(SparseColumns by_column) {
+  const size_t checks = check_start_.size() - 1, columns = keys_.size();
+  size_t neighbours = 0;
+  for (size_t j = 0; j < columns; ++j) neighbours += by_column[j].size() * by_column[j].size();
+  if (columns > 6000 || edges_.size() < 24 * checks || 2 * neighbours < checks * checks) return;
+  pairs_.resize(std::bit_ceil(columns * columns / 8 + 1));
+  const auto add = [&](uint64_t key) { pairs_[key & (pairs_.size() - 1)] |= filter_bits(key); };
+  for (size_t j = 0; j < columns; ++j) {
+    add(keys_[j]);
+    for (size_t other = 0; other <= j; ++other) add(keys_[j] ^ keys_[other]);
+  }
+}
+
 ClusterResult ClusterGraph::search(ClusterTask task, std::span<const int32_t> order,
                                    std::span<const int32_t> starts, const StopFlag& stop) const {
   const uint32_t checks = check_start_.size() - 1, columns = keys_.size();
@@ -84,6 +100,8 @@ ClusterResult ClusterGraph::search(ClusterTask task, std::span<const int32_t> or
       .keys = keys_.data(),
       .table = table_.data(),
       .table_mask = table_.size() - 1,
+      .pairs = pairs_.empty() ? nullptr : pairs_.data(),
+      .pairs_mask = pairs_.size() - 1,
       .banned = banned.data(),
       .touched = touched.data(),
       .near = near.data(),

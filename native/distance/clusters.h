@@ -24,6 +24,12 @@ struct ClusterEdge {
 // Columns are sorted by degree into this many classes, so that loops over them have fixed lengths.
 inline constexpr int kDegreeClasses = 8;
 
+// The bits of a key in its word of the filter.
+[[gnu::always_inline]] inline uint64_t filter_bits(uint64_t key) {
+  return uint64_t{1} << (key >> 58) | uint64_t{1} << (key >> 52 & 63) |
+         uint64_t{1} << (key >> 46 & 63);
+}
+
 // What the kernel reads, and the room in which it works.
 struct ClusterData {
   uint32_t check_count, most_checks;
@@ -35,6 +41,8 @@ struct ClusterData {
   const uint64_t* keys;  // Of each column: a linear hash of its syndrome.
   const int32_t* table;  // The columns by their keys, with open addressing. -1 is empty.
   uint64_t table_mask;
+  const uint64_t* pairs;  // If not null, a Bloom filter of the keys of up to two columns.
+  uint64_t pairs_mask;
 
   uint8_t* banned;
   uint64_t *touched, *near;  // Zero between uses, as is `effort`.
@@ -75,11 +83,12 @@ class ClusterGraph {
  private:
   void find_twins(SparseColumns by_column);
   void fill_table(SparseColumns by_column);
+  void fill_pairs(SparseColumns by_column);
 
   std::vector<int32_t> column_start_, check_start_, check_columns_, table_;
   std::vector<ClusterEdge> edges_;
   std::vector<uint8_t> degree_class_, signatures_;
-  std::vector<uint64_t> keys_;
+  std::vector<uint64_t> keys_, pairs_;
   size_t signature_bytes_;
   uint32_t most_checks_ = 0;
 };

@@ -57,9 +57,10 @@ class Search {
       return false;
     }
     if (left == 2) return finish_with_two();
+    if (left == 3 && d_.pairs) return finish_with_three();
 
     const uint32_t mark = ban_count_;
-    const int32_t check = choose_check(left);
+    const int32_t check = left == 4 && d_.pairs ? emptiest_check() : choose_check(left);
     if (check >= 0) {
       const int32_t *const begin = d_.check_columns + d_.check_start[check],
                            *const end = d_.check_columns + d_.check_start[check + 1];
@@ -88,6 +89,35 @@ class Search {
       d_.banned[j] = 0;
     }
     return false;
+  }
+
+  bool finish_with_three() {
+    const int32_t check = d_.violated[0];
+    work_ += 100 + 2 * (d_.check_start[check + 1] - d_.check_start[check]);
+    for (int32_t e = d_.check_start[check], end = d_.check_start[check + 1]; e < end; ++e) {
+      const int32_t j = d_.check_columns[e];
+      const uint64_t rest = key_ ^ d_.keys[j];
+      if ((filter_bits(rest) & ~d_.pairs[rest & d_.pairs_mask]) != 0 || d_.banned[j]) continue;
+      d_.banned[j] = 1;
+      if (extend(j, 2, 0)) return true;
+      d_.banned[j] = 0;
+    }
+    return false;
+  }
+
+  // The violated check with the fewest available columns.
+  int32_t emptiest_check() {
+    uint64_t best = ~uint64_t{0};
+    for (uint32_t i = 0; i < count_; ++i) {
+      const int32_t check = d_.violated[i];
+      uint64_t available = 0;
+      for (int32_t e = d_.check_start[check]; e < d_.check_start[check + 1]; ++e) {
+        available += d_.banned[d_.check_columns[e]] ^ 1;
+      }
+      work_ += (d_.check_start[check + 1] - d_.check_start[check]) / 2;
+      best = (available << 32 | check) < best ? available << 32 | check : best;
+    }
+    return static_cast<int32_t>(best);
   }
 
   // Bans the columns that would leave more to do than `left` allows. Returns the violated check

@@ -9,6 +9,8 @@ namespace {
 
 // The pairs of this many columns fill a table that fits the cache.
 constexpr uint32_t kMostInHalf = 360;
+// How much heavier than the findings a logical may be, and still be handed to the merger.
+constexpr uint32_t kFirstSlack = 6, kMostSlack = 24;
 
 template <class Visit>
 void for_each_bit(uint64_t word, uint32_t base, Visit visit) {
@@ -31,6 +33,7 @@ class Explorer : Sink {
         random_(settings.seed),
         half_(settings.strategy == Strategy::stern ? std::min(tableau_.free_count / 2, kMostInHalf)
                                                    : 0),
+        slack_(settings.merger ? kFirstSlack : 0),
         order_(set.place_.size()),
         chosen_(tableau_.free_count),
         waiting_(tableau_.rank + 1),
@@ -51,6 +54,7 @@ class Explorer : Sink {
         std::clamp<uint64_t>(look_work / set_.exchange_work(), 1, tableau_.rank / 8 + 1);
     uint64_t trials = 0;
     do {
+      adjust_slack();
       if (trials++ > 0 && settings_.strategy == Strategy::walk) {
         for (uint64_t i = 0; i < steps; ++i) step();
       } else {
@@ -62,7 +66,7 @@ class Explorer : Sink {
       look_at_pairs_(tableau_, random_window(std::bit_width(tableau_.free_count)), *this);
       work_ += look_work;
       if (half_ == 0) continue;
-      random_.shuffle(chosen_.data(), chosen_.size());
+      choose_halves();
       look_at_quads_(tableau_, random_window(bits_), chosen_.data(), half_, scratch_.data(), *this);
       work_ += 25 * earlier_.size();
     } while (!is_over());
@@ -72,9 +76,33 @@ class Explorer : Sink {
  private:
   static void keep(Sink& sink, const int32_t* columns, int count) {
     auto& self = static_cast<Explorer&>(sink);
-    self.findings_.add(self.set_.codeword({columns, static_cast<size_t>(count)}));
-    self.below = self.findings_.below();
-    self.work_ += 500;
+    const SearchSettings& settings = self.settings_;
+    std::vector<int32_t> logical = self.set_.codeword({columns, static_cast<size_t>(count)});
+    if (!settings.labels.empty()) {
+      for (int32_t& column : logical) column = settings.labels[column];
+    }
+    const uint64_t work = 500 + (settings.merger ? logical.size() * logical.size() : 0);
+    if (settings.merger) settings.merger->shorten(logical);
+    if (logical.size() < self.findings_.below()) self.findings_.add(std::move(logical));
+    self.below = self.findings_.below() + self.slack_;
+    self.work_ += work;
+    self.keeping_work_ += work;
+  }
+
+  // Merging gets about a quarter of the work.
+  void adjust_slack() {
+    if (!settings_.merger || work_ == 0) return;
+    slack_ = 4 * keeping_work_ > work_ ? slack_ - (slack_ > 1) : std::min(slack_ + 1, kMostSlack);
+    below = findings_.below() + slack_;
+  }
+
+  // Under a bias, the free columns that came nearest to being pivots.
+  void choose_halves() {
+    uint32_t count = settings_.odds.empty() ? chosen_.size() : 0;
+    for (uint32_t i = 0; count < 2 * half_; ++i) {
+      if (set_.place_[order_[i]] >= 0) chosen_[count++] = set_.place_[order_[i]];
+    }
+    random_.shuffle(chosen_.data(), count);
   }
 
   bool is_over() const { return work_ >= settings_.work || stop_.is_set(); }
@@ -147,7 +175,7 @@ class Explorer : Sink {
     const uint32_t size = order_.size();
     Random random = random_;  // A copy stays in a register.
     uint32_t i = drawn_;
-    for (; settings_.bias.empty() && i < count; ++i) {
+    for (; settings_.odds.empty() && i < count; ++i) {
       std::swap(order_[i], order_[i + random.below(size - i)]);
     }
     random_ = random;
@@ -156,7 +184,7 @@ class Explorer : Sink {
 
     drawn_ = size;
     std::vector<std::pair<double, int32_t>> keys(order_.size());
-    for (size_t j = 0; j < keys.size(); ++j) keys[j] = {settings_.bias[j] + random_.unit(), j};
+    for (size_t j = 0; j < keys.size(); ++j) keys[j] = {random_.unit() / settings_.odds[j], j};
     std::ranges::sort(keys);
     for (size_t j = 0; j < keys.size(); ++j) order_[j] = keys[j].second;
     work_ += 70 * keys.size();
@@ -172,9 +200,8 @@ class Explorer : Sink {
       if (word == 0) continue;
       const uint32_t row =
           from / 64 * 64 + (from + std::countr_zero(std::rotr(word, from % 64))) % 64;
-      const std::span<const double> bias = settings_.bias;
-      if (bias.empty() ||
-          bias[set_.free_[column]] - bias[set_.pivots_[row]] + random_.unit() < random_.unit()) {
+      const std::span<const double> odds = settings_.odds;
+      if (odds.empty() || random_.unit() * odds[set_.pivots_[row]] <= odds[set_.free_[column]]) {
         exchange_(tableau_, row, column, scratch_.data());
         work_ += set_.exchange_work();
         return relabel(row, column);
@@ -195,8 +222,8 @@ class Explorer : Sink {
   const StopFlag& stop_;
   Random random_;
   const uint32_t half_;
-  uint32_t bits_ = 0, drawn_ = 0;
-  uint64_t work_ = 0;
+  uint32_t slack_, bits_ = 0, drawn_ = 0;
+  uint64_t work_ = 0, keeping_work_ = 0;
   std::vector<int32_t> order_, chosen_, waiting_, buckets_, earlier_;
   std::vector<uint64_t> open_, late_, sums_, scratch_;
   decltype(&baseline::exchange) exchange_ = QMITTEN_DISPATCH(exchange);

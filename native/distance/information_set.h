@@ -8,6 +8,7 @@
 #include "algebra/sparse.h"
 #include "common.h"
 #include "distance/findings.h"
+#include "distance/merger.h"
 #include "distance/tableau.h"
 
 namespace qmitten {
@@ -24,9 +25,13 @@ struct SearchSettings {
   uint64_t work = 0;  // When to stop, roughly in nanoseconds. There is always one trial.
   uint64_t seed = 0;
   uint32_t sketch_size = 0;
-  // Columns become pivots in the order of this plus noise from [0, 1). Empty for no bias. A logical
-  // shows up when nearly all its columns are pivots.
-  std::span<const double> bias;
+  // A column's chance of being a pivot goes with its odds, which are positive. Empty for no bias. A
+  // logical shows up when nearly all its columns are pivots.
+  std::span<const double> odds;
+  // What each column is called in the findings and by the merger. Empty for its own number. The
+  // sketch takes neither.
+  std::span<const int32_t> labels;
+  const Merger* merger = nullptr;
 };
 
 // A matrix in systematic form. Copies are independent, and each search works on one.

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from qmitten._base.errors import InputError
 
 if TYPE_CHECKING:
-    from qmitten.circuits import circuit_distance, memory_circuit
+    from qmitten.circuits import circuit_distance, memory_circuit, search_schedule
     from qmitten.codes import CssCode, load_code
     from qmitten.decoding import TelescopeDecoder, sinter_decoders
     from qmitten.distance import code_distance
@@ -27,6 +27,7 @@ __all__ = [
     "design",
     "load_code",
     "memory_circuit",
+    "search_schedule",
     "simulate",
     "sinter_decoders",
 ]
@@ -40,6 +41,7 @@ _HOMES = {
     "design": "pipeline",
     "load_code": "codes",
     "memory_circuit": "circuits",
+    "search_schedule": "circuits",
     "simulate": "pipeline",
     "sinter_decoders": "decoding",
 }

@@ -97,6 +97,19 @@ class Strategy(enum.Enum):
     stern = ...
     sketch = ...
 
+class Merger:
+    def __init__(self, start: _Indices, checks: _Indices, signatures: _Words, /) -> None: ...
+    def shorten(self, columns: Sequence[int], /) -> list[int]: ...
+    def find_sums(
+        self,
+        column_start: _Indices,
+        checks: _Indices,
+        check_start: _Indices,
+        columns: _Indices,
+        most: int,
+        /,
+    ) -> _Bytes: ...
+
 class InformationSet:
     def __init__(self, rows: _Words, pivots: _Indices, signatures: _Words, /) -> None: ...
     @property
@@ -107,7 +120,9 @@ class InformationSet:
         work: int,
         seed: int,
         sketch_size: int,
-        bias: NDArray[np.float64],
+        odds: _Reals,
+        labels: _Indices,
+        merger: Merger | None,
         count: int,
         below: int,
         stop: StopFlag,
@@ -134,6 +149,15 @@ class ClusterGraph:
         stop: StopFlag,
         /,
     ) -> tuple[list[int], list[int]]: ...
+
+class GateOrders:
+    def __init__(self, edges: _Indices, row_start: _Indices, row_edges: _Indices, /) -> None: ...
+    def add_hook(self, row: int, places: Sequence[int], /) -> int: ...
+    def add_fault_set(self, singles: int, hooks: Sequence[int], /) -> None: ...
+    def weights(self, times: _Indices, /) -> _Indices: ...
+    def improve(
+        self, times: _Indices, ceiling: int, work: int, seed: int, stop: StopFlag, /
+    ) -> _Indices: ...
 
 def shortest_cycle(
     ends: _Indices,

@@ -1,26 +1,12 @@
 import numpy as np
 import pytest
 import stim
-from decoding.models import FIVE_QUBIT, STEANE, bell_memory, matrices, memory, parse
+from circuits.fault_sets import check_witness
+from decoding.models import FIVE_QUBIT, STEANE, bell_memory, memory, parse
 from distance.small_codes import lightest_by_enumeration, seeds, sparse_checks, steane
 from hypothesis import given
 
 from qmitten import InputError, circuit_distance, memory_circuit
-
-
-def check_witness(model, witness):
-    """Each fault is one of the model's, and together they are an undetected logical error."""
-    checks, observables, priors = matrices(model)
-    known = {
-        (tuple(np.flatnonzero(checks[:, j])), tuple(np.flatnonzero(observables[:, j])))
-        for j in np.flatnonzero(priors)
-    }
-    fired, flipped = set(), set()
-    for fault in witness.errors:
-        assert (fault.detectors, fault.observables) in known
-        fired, flipped = fired ^ set(fault.detectors), flipped ^ set(fault.observables)
-    assert flipped
-    assert not fired
 
 
 @given(seeds)

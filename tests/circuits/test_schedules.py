@@ -34,7 +34,7 @@ def test_the_x_half_comes_before_the_z_half(code):
 def test_a_mitten_layer_moves_whole_blocks_by_one_element():
     code = load_code("mitten-150")
     order, table = code.group.order, code.group.table
-    schedule = default_schedule(code)
+    schedule = blockwise_schedule(code)
     assert schedule.depth == 24
     for number, layer in enumerate(schedule.layers):
         moves = table if number % 12 < 6 else table.T

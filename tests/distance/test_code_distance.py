@@ -69,7 +69,7 @@ def test_the_two_types_are_told_apart():
 
 
 def test_exact_settles_the_lesser_type_and_each_type_both(monkeypatch):
-    monkeypatch.setattr(_narrowing, "_WORK_PER_EFFORT", 1000)
+    monkeypatch.setattr(_narrowing, "WORK_PER_EFFORT", 1000)
     golay = [np.roll([1, 1, 1, 1, 1, 0, 0, 1, 0, 0, 1, 0, 1] + [0] * 10, i) for i in range(11)]
     code = hypergraph_product_code(repetition(3), golay)
     assert not code_distance(code).exact
@@ -94,7 +94,7 @@ def test_a_tiny_effort_on_a_large_code_gives_a_wide_bracket():
 
 
 def test_a_time_limit_is_used_until_the_bounds_meet(monkeypatch):
-    monkeypatch.setattr(_narrowing, "_WORK_PER_EFFORT", 1000)
+    monkeypatch.setattr(_narrowing, "WORK_PER_EFFORT", 1000)
     assert code_distance(load_code("gross"), time_limit=1e6).exact
     assert not code_distance(load_code("gross"), time_limit=1e6, effort=1).exact
 

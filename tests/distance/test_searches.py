@@ -39,7 +39,17 @@ def search(sets, strategy, seed=0, work=10**6, count=1, **options):
 
 
 def one_trial(sets, strategy, seed, sketch_size=0):
-    arguments = 0, seed, sketch_size, np.zeros(0), 1000, 1000, _native.StopFlag()
+    arguments = (
+        0,
+        seed,
+        sketch_size,
+        np.zeros(0),
+        np.zeros(0, np.int32),
+        None,
+        1000,
+        1000,
+        _native.StopFlag(),
+    )
     found, trials = sets._kernel.search(strategy, *arguments)
     assert trials == 1
     return frozenset(map(tuple, found))

@@ -5,7 +5,8 @@ import pytest
 import stim
 from distance.small_codes import steane, surface
 
-from qmitten import InputError, design, load_code, memory_circuit
+from qmitten import InputError, design, load_code, memory_circuit, simulate
+from qmitten.circuits import blockwise_schedule, catalog_schedule, load_schedule
 from qmitten.distance import catalog_distance
 from qmitten.pipeline import read_stats
 
@@ -23,7 +24,8 @@ def test_the_folder_holds_every_step(tmp_path):
     ]
     assert (load_code(tmp_path).hx != steane().hx).nnz == 0
     circuit = stim.Circuit.from_file(tmp_path / "circuits" / "memory-x-p0.002.stim")
-    assert circuit == memory_circuit(steane(), basis="X", rounds=3, p=0.002)
+    assert load_schedule(tmp_path) == done.schedule
+    assert circuit == memory_circuit(steane(), basis="X", rounds=3, p=0.002, schedule=done.schedule)
     assert sum(row.shots for row in read_stats(tmp_path / "stats.csv")) == 200
 
 
@@ -38,7 +40,18 @@ def test_a_second_run_takes_only_the_missing_shots(tmp_path):
 def test_a_catalog_code_has_its_recorded_distance_even_with_no_time(tmp_path):
     done = run("gross", out=tmp_path, time_limit=0)
     assert done.distance == catalog_distance(done.code)
+    assert done.circuit_distance == catalog_schedule(done.code).distance
     assert [(result.rounds, result.complete) for result in done.results] == [(12, False)] * 2
+
+
+def test_a_folder_with_shots_and_no_schedule_file_goes_on_with_the_standard_schedule(tmp_path):
+    code = load_code("gross")
+    options = {"p": 0.001, "rounds": 1, "stages": "fast"}
+    simulate(
+        code, shots=60, schedule=blockwise_schedule(code), out=tmp_path / "stats.csv", **options
+    )
+    assert run(code, out=tmp_path, **options).schedule == blockwise_schedule(code)
+    assert sum(row.shots for row in read_stats(tmp_path / "stats.csv")) == 100
 
 
 def test_the_design_of_another_code_is_not_replaced(tmp_path):

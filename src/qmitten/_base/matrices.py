@@ -90,6 +90,11 @@ def sparse_columns(start: ArrayLike, rows: ArrayLike, height: int) -> SparseColu
     return sparse.csc_array((ones, indices, pointers), shape=(height, len(pointers) - 1))
 
 
+def compressed(matrix: SparseRows) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """Where each row starts, and the columns of the ones, as the kernels take them."""
+    return np.asarray(matrix.indptr, np.int32), np.asarray(matrix.indices, np.int32)
+
+
 def supports(matrix: SparseRows) -> list[list[int]]:
     """The columns of each row's ones."""
     indices, start = matrix.indices.tolist(), matrix.indptr.tolist()

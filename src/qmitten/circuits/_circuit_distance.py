@@ -1,7 +1,7 @@
 """The distance of a circuit: the fewest faults that flip an observable and fire no detector."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Unpack
 
 import numpy as np
@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 
 from qmitten._base.errors import InputError
 from qmitten._base.matrices import Bits, SparseColumns, from_entries, modulo_two
+from qmitten.circuits._time_structure import views_over_time
 from qmitten.decoding._bases import split_into_sides
 from qmitten.decoding._error_model import ErrorModel
 from qmitten.distance import Bracket, DistanceOptions, Fault, FaultSet
-from qmitten.distance._narrowing import Source, narrow_to_least
+from qmitten.distance._narrowing import narrow_to_least
 from qmitten.distance._options import Options
 from qmitten.distance._problem import Problem, Support
+from qmitten.distance._side import Source
 
 
 def circuit_distance(
@@ -46,11 +48,11 @@ def circuit_distance(
         if_none = "There are no observables, so there is no distance."
     elif not len(model.probabilities):
         if_none = "No noise reaches a detector or an observable, so there is no distance."
-    sources = _sources(model) if model.observables.any() else []
+    sources = fault_sources(model) if model.observables.any() else []
     return narrow_to_least(sources, checked, progress, if_none)
 
 
-def _sources(model: ErrorModel) -> list[Source[FaultSet]]:
+def fault_sources(model: ErrorModel) -> list[Source[FaultSet]]:
     """One basis at a time, if each half of a mechanism is a mechanism too.
 
     The halves of a logical fault set then make a logical fault set in some basis, and no heavier.
@@ -96,4 +98,5 @@ def _source(
             raise AssertionError(f"{faults} is no logical fault set.")
         return FaultSet(tuple(faults))
 
-    return Source(Problem(modulo_two(checks), logicals), None, name)
+    problem = Problem(modulo_two(checks), logicals)
+    return Source(problem, None, name, partial(views_over_time, problem))

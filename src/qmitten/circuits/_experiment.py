@@ -1,14 +1,15 @@
 """The one builder of noisy circuits. It works out the detectors by itself."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
 import stim
 
 from qmitten._base.errors import InputError
+from qmitten.circuits._noise import Noise
 from qmitten.circuits._paulis import Letter, Pauli
-from qmitten.circuits._schedule import Schedule, check_schedule
+from qmitten.circuits._schedule import Gates, Schedule, check_schedule
 
 _RESET = {"X": "RX", "Y": "RY", "Z": "R"}
 _MEASURE = {"X": "MX", "Y": "MY", "Z": "M"}
@@ -18,7 +19,7 @@ class Experiment:
     """Writes preparations, rounds of any commuting Pauli checks, and readouts, in any sequence.
 
     The noise is that of Bhardwaj, Ma et al. (2026): depolarizing, of strength `p`, after each reset
-    and each two-qubit gate and before each measurement, with none on idle qubits.
+    and each two-qubit gate and before each measurement. `noise` adds to it.
 
     A check gets a detector whenever its value is known beforehand: when it is a check of the last
     round, times Paulis on qubits that have just been prepared in that basis, and less those on
@@ -29,8 +30,10 @@ class Experiment:
         qubits: How many qubits hold data. Check c uses the ancilla `qubits + c`.
     """
 
-    def __init__(self, qubits: int, p: float) -> None:
+    def __init__(self, qubits: int, p: float, noise: Noise | None = None) -> None:
         self._first_ancilla, self._p = qubits, p
+        self._idle, self._flip = (noise or Noise()).at(p)
+        self._live: set[int] = set()
         self._lines: list[str] = []
         self._measurements = 0
         self._prepared: dict[int, Letter] = {}
@@ -41,10 +44,8 @@ class Experiment:
 
     def prepare(self, qubits: Sequence[int], basis: Letter) -> None:
         """Reset data qubits to the +1 eigenstate of `basis`."""
-        self._emit(_RESET[basis], qubits)
-        self._noise(1, qubits)
-        self._lines.append("TICK")
         fresh = dict.fromkeys(qubits, basis)
+        self._reset(fresh)
         self._prepared |= fresh
         self._known = [k for k in self._known if not any(qubit in fresh for qubit, _ in k[1])]
 
@@ -53,20 +54,23 @@ class Experiment:
     ) -> dict[int, int]:
         """Run `rounds` rounds. Returns the record of each non-empty check in the first of them."""
         check_schedule(schedule, checks)
-        first = self._round(checks, schedule)
-        if rounds > 1:
-            self._lines.append(f"REPEAT {rounds - 1} {{")
+        first = self._round(checks, schedule, is_first=True, is_last=rounds == 1)
+        # A pipelined round begins the next, so the last is not like the others.
+        repeats = rounds - 1 - schedule.is_pipelined
+        if repeats > 0:
+            self._lines.append(f"REPEAT {repeats} {{")
             self._round(checks, schedule)
             self._lines.append("}")
-            skipped = (rounds - 2) * len(first)
+            skipped = (repeats - 1) * len(first)
             self._measurements += skipped
             self._known = [(c, check, [r[0] + skipped]) for c, check, r in self._known]
+        if schedule.is_pipelined and rounds > 1:
+            self._round(checks, schedule, is_last=True)
         return first
 
     def read_out(self, qubits: Sequence[int], basis: Letter) -> None:
         """Measure data qubits. A check that is thereby measured in full gets a detector."""
-        self._noise(1, qubits)
-        records = dict(zip(qubits, self._measure(qubits, basis), strict=True))
+        records = self._measure(dict.fromkeys(qubits, basis))
         self._readout |= {(qubit, basis): record for qubit, record in records.items()}
         self._prepared = {q: letter for q, letter in self._prepared.items() if q not in records}
         surviving = []
@@ -92,26 +96,41 @@ class Experiment:
     def circuit(self) -> stim.Circuit:
         return stim.Circuit("\n".join(self._lines))
 
-    def _round(self, checks: Sequence[Pauli], schedule: Schedule) -> dict[int, int]:
+    def _round(
+        self,
+        checks: Sequence[Pauli],
+        schedule: Schedule,
+        *,
+        is_first: bool = False,
+        is_last: bool = False,
+    ) -> dict[int, int]:
         # An all-Z check collects parity on |0⟩. Any other controls its Paulis from |+⟩.
         bases: dict[int, Letter] = {
-            c: "Z" if all(letter == "Z" for _, letter in check) else "X"
+            self._first_ancilla + c: "Z" if all(letter == "Z" for _, letter in check) else "X"
             for c, check in enumerate(checks)
             if check
         }
-        ancillas = [self._first_ancilla + c for c in bases]
-        runs = [
-            (basis, [self._first_ancilla + c for c in run])
-            for basis, run in groupby(bases, bases.__getitem__)
-        ]
-        for basis, run in runs:
-            self._emit(_RESET[basis], run)
-        self._noise(1, ancillas)
-        self._lines.append("TICK")
-        self._gates(checks, bases, schedule)
-        self._noise(1, ancillas)
-        measured = [record for basis, run in runs for record in self._measure(run, basis)]
-        records = dict(zip(bases, measured, strict=True))
+        letters, layers, depth = [dict(check) for check in checks], schedule.layers, schedule.depth
+        # The early checks begin in the `head`, which runs beside the tail of the round before.
+        head = layers[: len(layers) - depth]
+        starters = {self._first_ancilla + c for layer in head for c, _ in layer}
+        early = {ancilla: basis for ancilla, basis in bases.items() if ancilla in starters}
+        late = {ancilla: basis for ancilla, basis in bases.items() if ancilla not in starters}
+        measured: dict[int, int] = {}
+        if head and is_first:
+            self._reset(early)
+            self._gates(letters, bases, head)
+        self._reset(late)
+        self._gates(letters, bases, layers[len(head) : depth])
+        if head:
+            measured = self._measure(early)
+            self._lines.append("TICK")
+            if not is_last:
+                self._reset(early)
+            tail = zip(layers[depth:], head, strict=True)
+            self._gates(letters, bases, [a if is_last else a + b for a, b in tail])
+        measured |= self._measure(late)
+        records = {ancilla - self._first_ancilla: measured[ancilla] for ancilla in bases}
 
         earlier = defaultdict(list)
         for _, check, value in self._known:
@@ -126,24 +145,45 @@ class Experiment:
         self._prepared = {}
         return records
 
-    def _gates(self, checks: Sequence[Pauli], bases: dict[int, Letter], schedule: Schedule) -> None:
-        letters = [dict(check) for check in checks]
-        for layer in schedule.layers:
+    def _gates(
+        self, letters: list[dict[int, Letter]], bases: dict[int, Letter], layers: Sequence[Gates]
+    ) -> None:
+        for layer in layers:
             gates: dict[str, list[int]] = defaultdict(list)
             for c, qubit in layer:
-                if bases[c] == "Z":
-                    gates["CX"] += qubit, self._first_ancilla + c
+                ancilla = self._first_ancilla + c
+                if bases[ancilla] == "Z":
+                    gates["CX"] += qubit, ancilla
                 else:
-                    gates[f"C{letters[c][qubit]}"] += self._first_ancilla + c, qubit
+                    gates[f"C{letters[c][qubit]}"] += ancilla, qubit
             for gate, targets in gates.items():
                 self._emit(gate, targets)
-            self._noise(2, [target for targets in gates.values() for target in targets])
+            busy = [target for targets in gates.values() for target in targets]
+            self._noise(2, busy)
+            self._wait_for(busy)
             self._lines.append("TICK")
 
-    def _measure(self, qubits: Sequence[int], basis: Letter) -> range:
-        self._emit(_MEASURE[basis], qubits)
-        self._measurements += len(qubits)
-        return range(self._measurements - len(qubits), self._measurements)
+    def _reset(self, bases: Mapping[int, Letter]) -> None:
+        for basis, run in _runs(bases):
+            self._emit(_RESET[basis], run)
+        self._noise(1, list(bases))
+        self._wait_for(bases)
+        self._live.update(bases)
+        self._lines.append("TICK")
+
+    def _measure(self, bases: Mapping[int, Letter]) -> dict[int, int]:
+        """Returns the record of each qubit."""
+        self._noise(1, list(bases))
+        for basis, run in _runs(bases):
+            self._emit(_MEASURE[basis] + f"({self._flip!r})" * (self._flip > 0), run)
+        self._wait_for(bases)
+        self._live.difference_update(bases)
+        self._measurements += len(bases)
+        return {qubit: r for r, qubit in enumerate(bases, self._measurements - len(bases))}
+
+    def _wait_for(self, busy: Iterable[int]) -> None:
+        if self._idle > 0:
+            self._emit(f"DEPOLARIZE1({self._idle!r})", sorted(self._live.difference(busy)))
 
     def _detector(self, check: int, records: Iterable[int]) -> None:
         self._lines.append(f"DETECTOR({check}, 0) {self._relative(records)}")
@@ -158,3 +198,7 @@ class Experiment:
     def _emit(self, operation: str, targets: Sequence[int]) -> None:
         if targets:
             self._lines.append(f"{operation} {' '.join(map(str, targets))}")
+
+
+def _runs(bases: Mapping[int, Letter]) -> Iterator[tuple[Letter, list[int]]]:
+    return ((basis, list(run)) for basis, run in groupby(bases, bases.__getitem__))

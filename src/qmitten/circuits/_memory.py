@@ -3,10 +3,11 @@
 import stim
 
 from qmitten._base.errors import InputError, check_integer, check_real
+from qmitten.circuits._catalog_schedules import default_schedule
 from qmitten.circuits._experiment import Experiment
+from qmitten.circuits._noise import Noise
 from qmitten.circuits._paulis import Letter, checks_of, paulis_of
 from qmitten.circuits._schedule import Schedule
-from qmitten.circuits._standard_schedules import default_schedule
 from qmitten.codes import CssCode
 from qmitten.distance import catalog_distance, code_distance
 
@@ -14,18 +15,25 @@ MAX_ROUNDS = 1_000_000
 
 
 def memory_circuit(
-    code: CssCode, *, basis: str, rounds: int, p: float, schedule: Schedule | None = None
+    code: CssCode,
+    *,
+    basis: str,
+    rounds: int,
+    p: float,
+    schedule: Schedule | None = None,
+    noise: Noise | None = None,
 ) -> stim.Circuit:
     """Prepare every logical qubit in `basis`, measure the checks `rounds` times, and read out.
 
     Data qubit i is Stim qubit i, check c uses qubit n + c, and observable i is logical qubit i. The
     noise is depolarizing, of strength `p`, after each reset and each CX and before each
-    measurement. Idle qubits have none.
+    measurement.
 
     Args:
         basis: "X" or "Z".
         p: From 0 to 0.5.
         schedule: By default, `default_schedule(code)`.
+        noise: Idle and measurement noise, of which there is none by default.
 
     >>> from qmitten.codes import load_code
     >>> memory_circuit(load_code("mitten-300"), basis="Z", rounds=14, p=0.001).num_detectors
@@ -33,7 +41,7 @@ def memory_circuit(
     """
     letter = check_basis(basis)
     rounds = check_rounds(rounds)
-    experiment = Experiment(code.n, check_error_rate(p))
+    experiment = Experiment(code.n, check_error_rate(p), noise)
     experiment.prepare(range(code.n), letter)
     experiment.measure_checks(checks_of(code), schedule or default_schedule(code), rounds)
     experiment.read_out(range(code.n), letter)

@@ -3,9 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from qmitten._base.errors import InputError, check_integer
 from qmitten.circuits._paulis import Letter, Pauli
+
+Gates: TypeAlias = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True, init=False)
@@ -13,11 +16,19 @@ class Schedule:
     """Layers of gates, each gate a pair (check, data qubit). The gates of a layer run together.
 
     The X checks are numbered first, in the row order of `hx`, and the Z checks follow.
+
+    Args:
+        depth: The layers from the start of one round to that of the next, by default all of them.
+            With fewer the schedule is *pipelined*: a round's last layers run together with the next
+            round's first.
     """
 
-    layers: tuple[tuple[tuple[int, int], ...], ...]
+    layers: tuple[Gates, ...]
+    depth: int
 
-    def __init__(self, layers: Iterable[Iterable[Sequence[int]]]) -> None:
+    def __init__(
+        self, layers: Iterable[Iterable[Sequence[int]]], *, depth: int | None = None
+    ) -> None:
         frozen = tuple(
             tuple(
                 (check_integer("A check", c, 0), check_integer("A qubit", q, 0)) for c, q in layer
@@ -25,13 +36,36 @@ class Schedule:
             for layer in layers
         )
         object.__setattr__(self, "layers", frozen)
+        if depth is not None:
+            name = f"The depth of this schedule of {len(frozen)} layers"
+            depth = check_integer(name, depth, least_depth(frozen), len(frozen))
+        object.__setattr__(self, "depth", len(frozen) if depth is None else depth)
 
     @property
-    def depth(self) -> int:
-        return len(self.layers)
+    def is_pipelined(self) -> bool:
+        return self.depth < len(self.layers)
 
     def __repr__(self) -> str:
-        return f"<Schedule of depth {self.depth}>"
+        return f"<Schedule of depth {self.depth}{', pipelined' * self.is_pipelined}>"
+
+
+def least_depth(layers: Sequence[Gates]) -> int:
+    """Each qubit must be done with a round before it begins the next, and at most two overlap.
+
+    Ancillas are measured and reset at two moments of a round, so each check must keep to the first
+    `depth` layers or to the last.
+    """
+    count = len(layers)
+    first: list[dict[int, int]] = [{}, {}]
+    last: list[dict[int, int]] = [{}, {}]
+    for time, layer in enumerate(layers):
+        for gate in layer:
+            for end, index in enumerate(gate):
+                first[end].setdefault(index, time)
+                last[end][index] = time
+    checks = (min(last[0][check] + 1, count - time) for check, time in first[0].items())
+    qubits = (last[1][qubit] - time + 1 for qubit, time in first[1].items())
+    return max([(count + 1) // 2, *checks, *qubits])
 
 
 def check_schedule(schedule: Schedule, checks: Sequence[Pauli]) -> None:

@@ -8,7 +8,13 @@ from typing import Annotated, NoReturn
 import typer
 
 from qmitten import InputError, __version__
-from qmitten.cli import _code_commands, _decode_command, _distance_command, _run_commands
+from qmitten.cli import (
+    _code_commands,
+    _decode_command,
+    _distance_command,
+    _run_commands,
+    _schedule_command,
+)
 from qmitten.cli._output import note
 
 app = typer.Typer(
@@ -22,6 +28,7 @@ for command in (
     _code_commands.catalog,
     _code_commands.code,
     _distance_command.distance,
+    _schedule_command.schedule,
     _code_commands.circuit,
     _decode_command.decode,
     _run_commands.simulate,

@@ -84,6 +84,9 @@ def circuit(
     basis: Annotated[str, Option(metavar="X|Z", help="The memory basis.")] = "Z",
     rounds: o.Rounds = None,
     schedule: o.ScheduleName = None,
+    pipelined: o.Pipelined = False,
+    idle_noise: o.IdleNoise = "0",
+    measurement_noise: o.MeasurementNoise = "0",
     out: Annotated[
         Path | None, Option(metavar="F.stim", help="The circuit. By default, stdout.")
     ] = None,
@@ -94,18 +97,19 @@ def circuit(
 ) -> None:
     """Write a code's memory experiment as a Stim circuit."""
     from qmitten._base.files import write_text
-    from qmitten.circuits import default_rounds, memory_circuit
+    from qmitten.circuits import Noise, default_rounds, memory_circuit
     from qmitten.circuits._memory import check_basis, check_error_rate
 
     basis, p = check_basis(basis), check_error_rate(p)
+    noise = Noise(idle=idle_noise, measurement=measurement_noise)
     out = o.file_or_stream(out)
-    o.check_not_replaced([out], [source, hx, hz])
+    o.check_not_replaced([out], [source, hx, hz, schedule])
     with progress_bar("Writing the circuit"):
         built = o.code_from(source, hx, hz)
-        order = o.schedule_from(schedule, built)
+        order = o.schedule_from(schedule, built, pipelined)
         if rounds is None:
             rounds = default_rounds(built, seed=seed, threads=threads, time_limit=time_limit)
-        memory = memory_circuit(built, basis=basis, rounds=rounds, p=p, schedule=order)
+        memory = memory_circuit(built, basis=basis, rounds=rounds, p=p, schedule=order, noise=noise)
     fields = {
         "qubits": memory.num_qubits,
         "detectors": memory.num_detectors,

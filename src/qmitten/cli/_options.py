@@ -1,5 +1,6 @@
 """The options that commands share, and turning them into values."""
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import product
@@ -59,10 +60,20 @@ ScheduleName = Annotated[
     str | None,
     Option(
         "--schedule",
-        metavar="NAME",
-        help="blockwise (the default for lifted products) or coloring.",
+        metavar="FILE|NAME",
+        help="A schedule file, or catalog, blockwise or coloring. By default, the first that fits.",
     ),
 ]
+Pipelined = Annotated[
+    bool, Option("--pipelined", help="Overlap the X and Z halves, for a smaller depth.")
+]
+IdleNoise = Annotated[
+    str, Option(metavar="Q", help="On waiting qubits in each step, such as 1e-4 or 0.1p.")
+]
+MeasurementNoise = Annotated[
+    str, Option(metavar="Q", help="A further flip of each outcome, such as 0.002 or 2p.")
+]
+SCHEDULE_NAMES = "catalog", "blockwise", "coloring", "colouring"
 _STAGES = Option(
     "--stages",
     "--preset",
@@ -96,17 +107,26 @@ def code_from(source: str | None, hx: Path | None, hz: Path | None) -> "CssCode"
     raise InputError("Give either a CODE, such as mitten-150, or both --hx FILE and --hz FILE.")
 
 
-def schedule_from(name: str | None, code: "CssCode") -> "Schedule":
-    from qmitten.circuits import blockwise_schedule, coloring_schedule, default_schedule
+def schedule_from(text: str | None, code: "CssCode", pipelined: bool = False) -> "Schedule":
+    from qmitten import circuits
 
-    makers = {
-        None: default_schedule,
-        "blockwise": blockwise_schedule,
-        "coloring": coloring_schedule,
-    }
-    if name not in makers:
-        raise InputError(f"Unknown schedule {name!r}. Choose blockwise or coloring.")
-    return makers[name](code)
+    name = text and text.lower()
+    if text is None:
+        schedule = circuits.default_schedule(code)
+    elif name == "catalog":
+        if not (recorded := circuits.catalog_schedule(code)):
+            raise InputError(f"{code.name} is not in the catalog. Search with: qmitten schedule")
+        schedule = recorded.schedule
+    elif name in SCHEDULE_NAMES:
+        make = circuits.blockwise_schedule if name == "blockwise" else circuits.coloring_schedule
+        schedule = make(code)
+    elif text and (Path(text).suffix or os.path.lexists(text)):
+        schedule = circuits.load_schedule(text)
+    else:
+        raise InputError(
+            f"Unknown schedule {text!r}. Choose catalog, blockwise or coloring, or name a file."
+        )
+    return circuits.pipelined_schedule(code, schedule) if pipelined else schedule
 
 
 def stages_from(text: str) -> "str | tuple[Stage, ...]":

@@ -39,6 +39,9 @@ def simulate(
         Option(metavar="X|Z", help="The memory basis. By default, both in equal shares."),
     ] = None,
     schedule: o.ScheduleName = None,
+    pipelined: o.Pipelined = False,
+    idle_noise: o.IdleNoise = "0",
+    measurement_noise: o.MeasurementNoise = "0",
     stages: o.Stages = "default",
     cycle_ms: Annotated[
         float | None,
@@ -54,6 +57,7 @@ def simulate(
 ) -> None:
     """Measure logical error rates, with their intervals."""
     from qmitten import pipeline
+    from qmitten.circuits import Noise
 
     inputs: list[Any] = list(sources or [])
     if hx or hz:
@@ -74,6 +78,8 @@ def simulate(
             rounds=rounds,
             basis=basis,
             schedule=order,
+            pipelined=pipelined,
+            noise=Noise(idle=idle_noise, measurement=measurement_noise),
             stages=o.stages_from(stages),
             cycle_seconds=None if cycle_ms is None else cycle_ms / 1000,
             out=out,
@@ -135,6 +141,13 @@ def design(
     ] = None,
     max_errors: MaxErrors = None,
     rounds: o.Rounds = None,
+    schedule: Annotated[
+        str | None,
+        Option(metavar="FILE|NAME", help="By default the catalog's, or else one from a search."),
+    ] = None,
+    pipelined: o.Pipelined = False,
+    idle_noise: o.IdleNoise = "0",
+    measurement_noise: o.MeasurementNoise = "0",
     stages: o.StagesOrNone = None,
     json: o.Json = False,
     seed: o.Seed = 0,
@@ -143,11 +156,13 @@ def design(
 ) -> None:
     """Run every step for a code, into a design folder.
 
-    It bounds the distance, writes the memory circuits, measures their logical error rates and
-    plots them. Without --shots it takes a first look, with a few errors at each p and the fast
-    decoder. With --shots it uses the default decoder, and only --max-errors stops it earlier.
+    It bounds the distance, finds a schedule, writes the memory circuits, measures their logical
+    error rates and plots them. Without --shots it takes a first look, with a few errors at each p
+    and the fast decoder. With --shots it uses the default decoder, and only --max-errors stops it
+    earlier.
     """
     from qmitten import pipeline
+    from qmitten.circuits import Noise
     from qmitten.pipeline._design import DEFAULT_RATES, effort_for
     from qmitten.report import report_design
 
@@ -163,17 +178,23 @@ def design(
             shots=count,
             max_errors=errors,
             rounds=rounds,
+            schedule=None if schedule is None else o.schedule_from(schedule, code),
+            pipelined=pipelined,
+            noise=Noise(idle=idle_noise, measurement=measurement_noise),
             stages=decoder,
             seed=seed,
             threads=threads,
             time_limit=time_limit,
             progress=watch,
+            schedule_progress=watch.on_schedule,
         )
     report_design(done)
     if json:
         print_json(done.to_dict())
     else:
-        print_table([("code", f"{code.name} [[{code.n},{code.k}]]"), ("distance", done.distance)])
+        rows: list[tuple[str, object]] = [("code", f"{code.name} [[{code.n},{code.k}]]")]
+        rows += [("distance", done.distance), ("circuit distance", done.circuit_distance)]
+        print_table([*rows, ("depth", f"{done.schedule.depth} layers a round")])
         print()
         print_results(done.results)
         print(f"\nThe design is in {folder}")

@@ -11,6 +11,7 @@ from qmitten.cli._output import Update, note, print_json, progress_bar
 from qmitten.cli._results_output import print_results, title_of
 
 if TYPE_CHECKING:
+    from qmitten.circuits import FoundSchedule
     from qmitten.distance import CodeDistance
     from qmitten.pipeline import SimulationResult
 
@@ -22,6 +23,9 @@ class Watch:
         self._update, self._shots, self._max_errors, self._saved = update, shots, max_errors, saved
         self.results: list[SimulationResult] = []
         self.setting_up = ExitStack()
+
+    def on_schedule(self, found: "FoundSchedule") -> None:
+        self._update(f"Circuit distance: {found.distance}")
 
     def __call__(self, step: "CodeDistance | SimulationResult") -> None:
         from qmitten.pipeline import SimulationResult

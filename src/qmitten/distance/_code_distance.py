@@ -12,9 +12,11 @@ from qmitten.codes import CssCode, LiftedProductCode
 from qmitten.codes._lifted_product import base_code_qubits
 from qmitten.codes._logicals import standard_logicals
 from qmitten.distance._bracket import Bracket, CodeDistance
-from qmitten.distance._narrowing import Source, narrow
+from qmitten.distance._group_structure import central_shifts
+from qmitten.distance._narrowing import narrow
 from qmitten.distance._options import DistanceOptions, Options
-from qmitten.distance._problem import Indices, Problem
+from qmitten.distance._problem import Problem
+from qmitten.distance._side import Source
 from qmitten.distance._witnesses import Witness
 
 _LARGE = 2000
@@ -59,19 +61,6 @@ def _source(
     problem = Problem(checks, partners, trivial)
     if isinstance(code, LiftedProductCode):
         copies = tuple(base_code_qubits(code, kind).astype(np.int32))
-        problem = Problem(checks, partners, trivial, copies, _central_shifts(code))
+        problem = Problem(checks, partners, trivial, copies, central_shifts(code.group, code.n))
     first = own[[int(np.argmin(row_weights(own)))]].indices
     return Source(problem, tuple(sorted(first.tolist())), partial(Witness, kind))
-
-
-def _central_shifts(code: LiftedProductCode) -> tuple[Indices, ...]:
-    """The centre of the group commutes with both its left and its right action."""
-    group = code.group
-    chosen: list[int] = []
-    spanned = {group.identity}
-    for element in group.centre.tolist():
-        if element not in spanned:
-            chosen.append(element)
-            spanned = set(group.subgroup(chosen).tolist())
-    blocks = np.arange(0, code.n, group.order)[:, None]
-    return tuple((blocks + group.table[element]).ravel().astype(np.int32) for element in chosen)

@@ -8,9 +8,10 @@ from scipy import sparse
 
 from qmitten import _native
 from qmitten._base.errors import check_limit
-from qmitten._base.matrices import modulo_two, row_weights
+from qmitten._base.matrices import compressed, modulo_two, row_weights
 from qmitten.algebra._gf2 import row_reduce
-from qmitten.distance._problem import Indices, Problem, Reduction, Support
+from qmitten.distance._problem import Indices, Problem, Support
+from qmitten.distance._reduction import Reduction
 
 # A larger matrix is only searched in parts, as each thread needs a dense copy.
 MAX_DENSE_BITS = 2**29
@@ -50,6 +51,7 @@ class InformationSets:
     def __init__(self, source: Problem | Reduction, stop: _native.StopFlag | None = None) -> None:
         self._source, self._width = source, source.checks.shape[1]
         reduced = row_reduce(source.checks, stop=stop)
+        self.degrees = source.degrees
         self.dimension = self._width - reduced.rank
         self._kernel = None
         if not (stop and stop.is_set()):
@@ -65,7 +67,7 @@ class InformationSets:
         strategy: _native.Strategy,
         attempt: Attempt,
         *,
-        bias: NDArray[np.float64] | None = None,
+        odds: NDArray[np.float64] | None = None,
         sketch_size: int = 0,
     ) -> Haul:
         if self._kernel is None:
@@ -73,18 +75,22 @@ class InformationSets:
         # A tiny problem has few information sets to try.
         work = min(attempt.work, 200 * self._width**2)
         work = max(work, 2 * self.fresh_work)
-        order = np.zeros(0) if bias is None else bias
+        source, labels = self._source, np.zeros(0, np.int32)
+        if isinstance(source, Reduction) and source.is_subset:
+            labels = compressed(source.members)[1]
         found, trials = self._kernel.search(
             strategy,
             work,
             attempt.seed,
             sketch_size,
-            order,
+            np.zeros(0) if odds is None else odds,
+            labels,
+            source.merger,
             attempt.count,
             self._width + 1,
             attempt.stop,
         )
-        expand = self._source.expanded if isinstance(self._source, Reduction) else tuple
+        expand = source.expanded if isinstance(source, Reduction) and not len(labels) else tuple
         return Haul([expand(columns) for columns in found], work, trials)
 
 

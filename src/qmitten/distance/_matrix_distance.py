@@ -10,9 +10,10 @@ from qmitten._base.matrices import MatrixLike, binary_matrix, from_entries
 from qmitten.algebra._gf2 import row_reduce
 from qmitten.codes._css_code import MAX_CHECKS, MAX_QUBITS
 from qmitten.distance._bracket import Bracket
-from qmitten.distance._narrowing import Source, narrow_to_least
+from qmitten.distance._narrowing import narrow_to_least
 from qmitten.distance._options import DistanceOptions, Options
 from qmitten.distance._problem import Problem
+from qmitten.distance._side import Source
 from qmitten.distance._witnesses import Codeword
 
 

@@ -1,11 +1,10 @@
 """Upper bounds: rounds of different searches, with more turns for those that do best."""
 
-import itertools
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -16,14 +15,14 @@ from qmitten._base.parallel import parallel_map
 from qmitten._native import Strategy
 from qmitten.distance._decoder_search import can_decode, search_by_decoding
 from qmitten.distance._information_sets import MAX_DENSE_BITS, Attempt, Haul, InformationSets
+from qmitten.distance._odds import Guess, by_degree, guesses_for
 from qmitten.distance._options import Options
-from qmitten.distance._problem import Problem, Reduction, Support
-from qmitten.distance._symmetry import Symmetry
+from qmitten.distance._problem import Indices, Problem, Support
+from qmitten.distance._reduction import Reduction, likely_copies
+from qmitten.distance._symmetry import Symmetry, class_count
 
 # The number says how often the arm has been pulled before.
 _Arm: TypeAlias = Callable[[int, Attempt], Haul]
-# For each column, from 0 to 1: how little it is wanted as a pivot.
-_Bias: TypeAlias = Callable[[np.random.Generator], np.ndarray]
 
 # Work is counted roughly in nanoseconds.
 _TASK_WORK = 10**6, 4 * 10**7
@@ -33,22 +32,25 @@ _WORK_BEFORE_DECODING = 2 * 10**9
 _REMEMBERED = 24
 _MOST_FROM_A_TASK = 500
 _LEAST_FOR_PARTS = 1500
+_MOST_KEPT = 16
 
 
 class Portfolio:
-    """Holds the lightest logicals seen, in `found`."""
+    """Holds the lightest logicals seen in `found`, and those of the last task in `latest`."""
 
     def __init__(
         self, problem: Problem, symmetry: Symmetry, first: Support, options: Options, seed: int
     ) -> None:
         self.found, self.spent, self.trials = [first], 0, 0
         self._problem, self._symmetry, self._options, self._seed = problem, symmetry, options, seed
+        self.latest: list[Support] = []
         self._pulls: dict[str, int] = {}
         self._recent: dict[str, list[int]] = {}
         self._fits = problem.checks.shape[0] * problem.width <= MAX_DENSE_BITS
         self._successes, self._known = self.found, {first}
         self._imaged: set[Support] = set()
         self._whole: InformationSets | None = None
+        self._reduced: dict[int, InformationSets] = {}
 
     def add(self, logicals: Iterable[Support]) -> None:
         """Every logical is checked here, unless it is too heavy to keep."""
@@ -78,6 +80,10 @@ class Portfolio:
         best = sorted(arms, key=lambda name: np.mean(self._recent.get(name, [0])))
         names = [*arms, *best[:1] * 3, *best[1:2] * 2]
         work = int(np.clip(self.spent / 30, *_TASK_WORK))
+        if self._problem.merger and "near" in arms:
+            # In a circuit, the arms that seem best only find the code's own logicals again.
+            names = [*arms, *["near"] * 6, best[0]]
+            work = int(np.clip(self.spent / 20, 3 * _TASK_WORK[0], _TASK_WORK[1] / 2))
         names *= int(np.clip(self.spent / 10 / work / len(names), 1, 64))
         tasks = []
         for name in names:
@@ -92,6 +98,7 @@ class Portfolio:
 
         with parallel_map(run, tasks, options.threads, deadline=options.deadline) as hauls:
             for name, haul in zip(names, hauls, strict=False):
+                self.latest = haul.logicals
                 self.add(haul.logicals)
                 weight = min(map(len, haul.logicals), default=self._problem.width)
                 self._recent[name] = [*self._recent.get(name, [])[-5:], weight]
@@ -106,8 +113,10 @@ class Portfolio:
         problem, method = self._problem, self._options.method
         automatic = method == "portfolio"
         arms: dict[str, _Arm] = {}
-        if problem.copies and method in ("portfolio", "lifted"):
+        if method in ("portfolio", "lifted") and self._copies:
             arms["lifted"] = self._lifted
+        if automatic and problem.merger and self._fits:
+            arms["plain"] = self._plain
         if problem.width >= _LEAST_FOR_PARTS and method in ("portfolio", "biased"):
             arms["part"] = self._part
         if method == "folded" or (automatic and self.spent >= _WORK_BEFORE_FOLDING):
@@ -134,12 +143,11 @@ class Portfolio:
             "stern": lambda _, attempt: sets.search(Strategy.stern, attempt),
             "sqetch": lambda _, a: sets.search(Strategy.sketch, a, sketch_size=self.sketch_size),
         }
-        biases: dict[str, _Bias] = {"near": self._by_distance, "success": self._by_success}
-        if np.ptp(self._problem.degrees):
-            biases["degree"] = self._by_degree
         biased: dict[str, _Arm] = {
-            name: partial(self._biased, bias) for name, bias in biases.items()
+            name: partial(self._biased, guess) for name, guess in guesses_for(self._problem).items()
         }
+        if method == "portfolio" and self._problem.merger and "degree" in biased:
+            return biased
         if method == "portfolio":
             return {"walk": arms["walk"], "stern": arms["stern"]} | biased
         return biased if method == "biased" else {n: a for n, a in arms.items() if n == method}
@@ -161,53 +169,68 @@ class Portfolio:
     def sketch_size(self) -> int:
         return min(self._options.sketch_size or self.whole.dimension, self.whole.dimension)
 
-    def _biased(self, bias: _Bias, pull: int, attempt: Attempt) -> Haul:
-        strength = (1.0, 0.5, 3.0)[pull % 3]
-        scaled = np.asarray(strength * bias(attempt.random), np.float64)
-        return self.whole.search(_in_turn(pull), attempt, bias=scaled)
+    def _biased(self, guess: Guess, pull: int, attempt: Attempt) -> Haul:
+        odds = guess(self._problem, self._successes, attempt.random)
+        return self.whole.search(self._in_turn(pull), attempt, odds=odds)
 
-    def _by_degree(self, _: np.random.Generator) -> np.ndarray:
-        """Columns with few checks are cheap to add to a logical."""
-        degrees = self._problem.degrees
-        return np.asarray((degrees - degrees.min()) / np.ptp(degrees))
-
-    def _by_distance(self, random: np.random.Generator) -> np.ndarray:
-        order = self._problem.nearest_first(int(random.integers(self._problem.width)))
-        return np.argsort(order) / len(order)
-
-    def _by_success(self, random: np.random.Generator) -> np.ndarray:
-        """Favours the columns of some light logicals, and those that meet only their checks."""
-        count = random.integers(1, len(self._successes) + 1)
-        chosen = random.permutation(len(self._successes))[:count]
-        used = np.zeros(self._problem.width)
-        used[list(itertools.chain(*(self._successes[i] for i in chosen)))] = 1
-        strange = self._problem.by_column @ np.where(
-            np.asarray(self._problem.checks @ used), 0.0, 1.0
-        )
-        return np.asarray((1 - used + strange / np.maximum(self._problem.degrees, 1)) / 2)
+    @cached_property
+    def _copies(self) -> list[Indices]:
+        return likely_copies(self._problem)
 
     def _lifted(self, pull: int, attempt: Attempt) -> Haul:
         """A light codeword of a classical base code is far easier to find in one copy of it."""
-        columns = self._problem.copies[pull % len(self._problem.copies)]
-        return _search(Reduction.to_columns(self._problem, columns), pull, attempt)
+        return self._search_in_turn(Reduction.to_columns, self._copies, pull, attempt)
+
+    def _plain(self, pull: int, attempt: Attempt) -> Haul:
+        """Search without the hooks, and let merging bring them in."""
+        return self._search_in_turn(Reduction.to_columns, [self._problem.plain], pull, attempt)
 
     def _part(self, pull: int, attempt: Attempt) -> Haul:
         problem, random = self._problem, attempt.random
         near = self._successes[0] if pull % 2 else np.flatnonzero(problem.marked)
         size = int(min(500 * 24 ** random.random(), problem.width / 2)) + 1
         columns = problem.nearest_first(int(random.choice(near)))[:size]
-        haul = _search(Reduction.to_columns(problem, columns), pull, attempt)
-        return replace(haul, work=haul.work + 100 * problem.checks.nnz)
+        sets = InformationSets(Reduction.to_columns(problem, columns), attempt.stop)
+        haul = self._search(sets, pull, attempt)
+        setting_up = _REDUCTION_WORK + sets.fresh_work + 100 * problem.checks.nnz
+        return replace(haul, work=haul.work + setting_up)
 
     def _folded(self, pull: int, attempt: Attempt) -> Haul:
         """A logical that a subgroup leaves fixed is lighter, in a smaller problem, by its order."""
         heaviest = len(self._successes[0])
         folds = self._symmetry.folds
-        folds = [f for f in folds if self._problem.width <= heaviest * f.shape[0]] or folds
-        return _search(Reduction.to_sets(self._problem, folds[pull % len(folds)]), pull, attempt)
+        folds = [f for f in folds if self._problem.width <= heaviest * class_count(f)] or folds
+        return self._search_in_turn(Reduction.to_classes, folds, pull, attempt)
 
     def _decoded(self, _: int, attempt: Attempt) -> Haul:
         return search_by_decoding(self._problem, attempt)
+
+    def _search_in_turn(
+        self,
+        reduce: Callable[[Problem, Indices], Reduction],
+        choices: Sequence[Indices],
+        pull: int,
+        attempt: Attempt,
+    ) -> Haul:
+        turn, index = divmod(pull, len(choices))
+        choice, is_kept = choices[index], index < _MOST_KEPT
+        sets = self._reduced.get(id(choice)) or InformationSets(
+            reduce(self._problem, choice), attempt.stop
+        )
+        if is_kept and not attempt.stop.is_set():
+            self._reduced[id(choice)] = sets
+        haul = self._search(sets, turn, attempt)
+        setting_up = (_REDUCTION_WORK + sets.fresh_work) * (turn == 0 or not is_kept)
+        return replace(haul, work=haul.work + setting_up)
+
+    def _search(self, sets: InformationSets, pull: int, attempt: Attempt) -> Haul:
+        is_biased = self._problem.merger and pull % 3 != 2 and np.ptp(sets.degrees)
+        odds = by_degree(sets.degrees, attempt.random) if is_biased else None
+        return sets.search(self._in_turn(pull), attempt, odds=odds)
+
+    def _in_turn(self, pull: int) -> Strategy:
+        """Collisions pay most where there are many columns for each check, as in a circuit."""
+        return Strategy.stern if pull % (2 if self._problem.merger else 4) == 1 else Strategy.walk
 
 
 _BIG = "The matrix is too large to eliminate whole."
@@ -216,13 +239,3 @@ _NEEDS = {
     "folded": "It needs a symmetry, and none was found.",
     "decoder": "It takes at most 10,000 columns.",
 }
-
-
-def _in_turn(pull: int) -> Strategy:
-    return Strategy.stern if pull % 4 == 3 else Strategy.walk
-
-
-def _search(reduction: Reduction, pull: int, attempt: Attempt) -> Haul:
-    sets = InformationSets(reduction, attempt.stop)
-    haul = sets.search(_in_turn(pull), attempt)
-    return replace(haul, work=haul.work + _REDUCTION_WORK + sets.fresh_work)

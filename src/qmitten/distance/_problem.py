@@ -1,18 +1,19 @@
-"""The one problem that every kind of input comes down to, and its smaller relatives."""
+"""The one problem that every kind of input comes down to."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from qmitten import _native
 from qmitten._base.matrices import (
     Bits,
     SparseRows,
-    from_entries,
+    compressed,
     from_supports,
     modulo_two,
     packed_columns,
@@ -24,6 +25,7 @@ Support: TypeAlias = tuple[int, ...]
 Indices: TypeAlias = NDArray[np.int32]
 
 _DIFFUSION_STEPS = 12
+_MOST_PARTS_TRIED = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,9 @@ class Problem:
         trivial: If known, rows that span the other sets that satisfy every check.
         copies: Sets of columns that are likely to hold a lightest logical.
         symmetries: Permutations of the columns that may be symmetries.
+        partitions: A light logical may be made of whole classes of one of these. Each gives, for
+            each column, the first of its class.
+        families: Labels the columns that look alike.
     """
 
     checks: SparseRows
@@ -41,6 +46,8 @@ class Problem:
     trivial: "SparseRows | None" = None
     copies: tuple[Indices, ...] = ()
     symmetries: tuple[Indices, ...] = ()
+    partitions: tuple[Indices, ...] = ()
+    families: Indices | None = None
 
     @property
     def width(self) -> int:
@@ -80,6 +87,22 @@ class Problem:
         """Each column's part of `logicals`, whole, as a row of bytes."""
         return packed_columns(self.logicals)
 
+    @cached_property
+    def merger(self) -> _native.Merger | None:
+        """None if no column is the sum of two others, as is usual for a code."""
+        return self._merging[0] if self._merging[1].any() else None
+
+    @cached_property
+    def plain(self) -> Indices:
+        """The columns that are no sum of two simpler ones: a circuit's faults, but for hooks."""
+        return np.flatnonzero(self._merging[1] == 0).astype(np.int32)
+
+    @cached_property
+    def _merging(self) -> tuple[_native.Merger, Bits]:
+        by_column, by_check = compressed(self.by_column), compressed(self.checks)
+        merger = _native.Merger(*by_column, self.signatures)
+        return merger, merger.find_sums(*by_column, *by_check, _MOST_PARTS_TRIED)
+
     def is_logical(self, support: Sequence[int]) -> bool:
         return self.are_logicals([support])
 
@@ -93,35 +116,26 @@ class Problem:
 
     def nearest_first(self, column: int) -> Indices:
         """All the columns, by the chance that a short random walk from `column` is there."""
+        to_checks, to_columns = self._steps
         chance = np.zeros(self.width)
         chance[column] = 1
-        of_check, of_column = np.maximum(row_weights(self.checks), 1), np.maximum(self.degrees, 1)
         for _ in range(_DIFFUSION_STEPS):
-            chance = chance + self.by_column @ (self.checks @ (chance / of_column) / of_check)
-        return np.argsort(-chance / of_column, kind="stable").astype(np.int32)
+            chance = chance + to_columns @ (to_checks @ chance)
+        return np.argsort(-chance / np.maximum(self.degrees, 1), kind="stable").astype(np.int32)
 
+    def remoteness(self, columns: Sequence[int]) -> NDArray[np.float64]:
+        """Ranks the checks from 0 to 1, by how rarely a short walk from `columns` ends there."""
+        to_checks, to_columns = self._steps
+        chance = to_checks @ np.bincount(columns, minlength=self.width)
+        for _ in range(_DIFFUSION_STEPS):
+            chance = chance + to_checks @ (to_columns @ chance)
+        order = np.argsort(-chance / np.maximum(row_weights(self.checks), 1), kind="stable")
+        return np.argsort(order) / max(1, len(order))
 
-@dataclass(frozen=True, eq=False)
-class Reduction:
-    """A problem whose every column stands for a set of another's: row i of `members`."""
-
-    checks: SparseRows
-    signatures: NDArray[np.uint64]
-    members: SparseRows
-
-    @classmethod
-    def to_columns(cls, problem: Problem, columns: Indices) -> Self:
-        shape = len(columns), problem.width
-        return cls.to_sets(problem, from_entries(np.arange(len(columns)), columns, shape))
-
-    @classmethod
-    def to_sets(cls, problem: Problem, members: SparseRows) -> Self:
-        """The sets must be disjoint, and none empty."""
-        checks = modulo_two(sparse.csr_array(members @ problem.by_column).T)
-        in_order = problem.signatures[members.indices]
-        signatures = np.bitwise_xor.reduceat(in_order, members.indptr[:-1])
-        return cls(modulo_two(checks[row_weights(checks) > 0]), signatures, members)
-
-    def expanded(self, columns: Iterable[int]) -> Support:
-        start, members = self.members.indptr, self.members.indices
-        return tuple(sorted(j for i in columns for j in members[start[i] : start[i + 1]].tolist()))
+    @cached_property
+    def _steps(self) -> tuple[Any, Any]:
+        """The chances of a step from a column to a check, and back."""
+        of_check, of_column = np.maximum(row_weights(self.checks), 1), np.maximum(self.degrees, 1)
+        return sparse.csr_array(self.checks * (1 / of_column)), sparse.csr_array(
+            self.by_column * (1 / of_check)
+        )

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from qmitten import _native
-from qmitten._base.matrices import modulo_two
+from qmitten._base.matrices import compressed, modulo_two
 from qmitten._base.parallel import parallel_map
 from qmitten.algebra._gf2 import row_reduce
 from qmitten.distance._problem import Indices, Problem, Support
@@ -19,7 +19,7 @@ from qmitten.distance._symmetry import Symmetry
 
 # Raise this whenever the kernel comes to split a search differently, or saved tasks would no longer
 # be the ones that are left.
-_REVISION = 1
+_REVISION = 2
 # Work is counted by the kernel, roughly in nanoseconds.
 _WORTH_PLANNING = 10**7
 _TASK_WORK = 10**7, 10**9
@@ -75,7 +75,9 @@ class Proof:
     @property
     def expected(self) -> float:
         """The work that the present weight should take in all."""
-        return sum(self.state.work) * self.state.growth
+        state = self.state
+        # Choosing a plan brings in the symmetries, which undo much of the growth.
+        return sum(state.work) * (min(state.growth, 4) if state.plan is None else state.growth)
 
     @property
     def share_done(self) -> float:
@@ -89,7 +91,7 @@ class Proof:
         Yields after each task, when the state is fit to be saved: any logical of that weight.
         """
         state = self.state
-        if state.plan is None and self.expected > _WORTH_PLANNING:
+        if state.plan is None and sum(state.work) * state.growth > _WORTH_PLANNING:
             self._choose_plan(threads, deadline)
         plan = self._plan()
         # The time limit may have cut the symmetries short, and saved tasks would not fit that plan.
@@ -192,10 +194,9 @@ class Proof:
 
     @cached_property
     def _graph(self) -> _native.ClusterGraph:
-        by_column, checks = self._problem.by_column, self._problem.checks
-        arrays = by_column.indptr, by_column.indices, checks.indptr, checks.indices
-        a, b, c, d = (np.asarray(array, dtype=np.int32) for array in arrays)
-        return _native.ClusterGraph(a, b, c, d, self._problem.flips)
+        problem = self._problem
+        by_column, by_check = compressed(problem.by_column), compressed(problem.checks)
+        return _native.ClusterGraph(*by_column, *by_check, problem.flips)
 
     @cached_property
     def _is_even(self) -> bool:

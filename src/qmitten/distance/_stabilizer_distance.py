@@ -14,9 +14,10 @@ from qmitten._base.errors import InputError
 from qmitten._base.matrices import SparseRows, modulo_two, row_weights
 from qmitten.codes import StabilizerCode
 from qmitten.distance._bracket import NO_LOGICAL_QUBITS, Bracket
-from qmitten.distance._narrowing import Source, narrow_to_least
+from qmitten.distance._narrowing import narrow_to_least
 from qmitten.distance._options import DistanceOptions, Options
 from qmitten.distance._problem import Problem, Support
+from qmitten.distance._side import Source
 from qmitten.distance._witnesses import PauliWitness
 
 

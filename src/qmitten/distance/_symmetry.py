@@ -4,6 +4,7 @@ They are found as automorphisms of the Tanner graph, by individualisation and re
 1981). The search is cut off after a fixed amount of work, since any subgroup will do.
 """
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from qmitten._base.matrices import SparseRows, from_entries, modulo_two, supports
+from qmitten._base.matrices import SparseRows, modulo_two, supports
 from qmitten.algebra._gf2 import row_reduce
 from qmitten.distance._problem import Indices, Problem
 
@@ -28,7 +29,10 @@ _MOST_ELEMENTS = 300
 
 
 class Symmetry:
-    """The symmetries of a problem, found on first use. Each has been checked."""
+    """The symmetries of a problem, found on first use. Each has been checked.
+
+    With a `deadline` that has passed, they are only those that the problem suggests.
+    """
 
     def __init__(self, problem: Problem, deadline: float) -> None:
         self._problem, self._deadline = problem, deadline
@@ -37,6 +41,8 @@ class Symmetry:
     def generators(self) -> list[Indices]:
         problem = self._problem
         known = [p for p in problem.symmetries if is_symmetry(problem, p)]
+        if time.monotonic() >= self._deadline:
+            return known
         found = _Graph(problem, self._deadline).automorphisms(known)
         return known + [p for p in found if is_symmetry(problem, p)]
 
@@ -59,19 +65,27 @@ class Symmetry:
         return found[1:]
 
     @cached_property
-    def folds(self) -> list[SparseRows]:
-        """The orbits of small subgroups, each as the rows of a matrix. The smallest come first."""
+    def folds(self) -> list[Indices]:
+        """The orbits of small subgroups, and the problem's partitions. The finest come first."""
         width = self._problem.width
         primes = {p.tobytes(): p for element in self.elements for p in _prime_powers(element)}
         involutions = [p for p in primes.values() if np.array_equal(p[p], np.arange(width))]
         subgroups: list[Sequence[Indices]] = [[p] for p in (*primes.values(), *self.elements)]
         subgroups += islice(combinations(involutions, 2), 32)
-        distinct = {o.tobytes(): o for o in (orbits_of(group, width) for group in subgroups)}
-        folds = []
-        for orbits in distinct.values():
-            firsts, rows = np.unique(orbits, return_inverse=True)
-            folds.append(from_entries(rows, np.arange(width), (len(firsts), width)))
-        return sorted(folds, key=lambda fold: -fold.shape[0])
+        labels = [orbits_of(group, width) for group in subgroups] + list(self._problem.partitions)
+        distinct = {fold.tobytes(): fold for fold in labels}
+        return sorted(distinct.values(), key=lambda fold: -class_count(fold))
+
+
+def class_count(orbits: Indices) -> int:
+    """Each column's label must be the first column of its class."""
+    return int(np.count_nonzero(orbits == np.arange(len(orbits))))
+
+
+def look_alikes(problem: Problem) -> Indices:
+    """Labels the columns by their surroundings, which sorts those of a lift into its blocks."""
+    colours = _Graph(problem, math.inf).refined(np.zeros(problem.width, np.uint64)).colours
+    return np.unique(colours, return_inverse=True)[1].astype(np.int32)
 
 
 def is_symmetry(problem: Problem, permutation: Indices) -> bool:
@@ -131,7 +145,7 @@ class _Graph:
 
     def automorphisms(self, known: list[Indices]) -> list[Indices]:
         """Try to map each column that is in no orbit seen so far onto an earlier one like it."""
-        base = self._refined(np.zeros(self._width, np.uint64))
+        base = self.refined(np.zeros(self._width, np.uint64))
         _, cell, sizes = np.unique(base.colours, return_inverse=True, return_counts=True)
         orbits, found = orbits_of(known, self._width), []
         earlier: dict[int, int] = {}
@@ -174,9 +188,9 @@ class _Graph:
     def _singled_out(self, colouring: _Colouring, column: int) -> _Colouring:
         colours = colouring.colours.copy()
         colours[column] ^= np.uint64(1)
-        return self._refined(_mixed(colours))
+        return self.refined(_mixed(colours))
 
-    def _refined(self, colours: NDArray[np.uint64]) -> _Colouring:
+    def refined(self, colours: NDArray[np.uint64]) -> _Colouring:
         count, before = 0, -1
         while before < count < self._width and not self._is_spent():
             of_rows = _mixed(self._rows @ colours + self._kinds)

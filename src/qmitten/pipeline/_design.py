@@ -12,7 +12,14 @@ from qmitten._base.documents import check_format_version, read_document
 from qmitten._base.errors import InputError, check_integer, check_seed
 from qmitten._base.files import PathLike, make_folder, write_json, write_text
 from qmitten._base.parallel import deadline_after, thread_count
-from qmitten.circuits import Schedule, default_schedule, memory_circuit
+from qmitten.circuits import (
+    FoundSchedule,
+    Noise,
+    Schedule,
+    ScheduleDistance,
+    memory_circuit,
+    pipelined_schedule,
+)
 from qmitten.circuits._memory import check_error_rate, check_rounds
 from qmitten.codes import CssCode, load_code, save_code
 from qmitten.codes._css_code import describe_code, fingerprint
@@ -20,6 +27,7 @@ from qmitten.decoding import Stage
 from qmitten.decoding._presets import check_stages
 from qmitten.decoding._stage_files import describe_stages
 from qmitten.distance import CodeDistance, catalog_distance, code_distance
+from qmitten.pipeline._design_schedule import schedule_for_design
 from qmitten.pipeline._points import check_has_logical_qubits
 from qmitten.pipeline._results import SimulationResult
 from qmitten.pipeline._simulate import simulate
@@ -38,6 +46,7 @@ class Design:
     schedule: Schedule
     results: tuple[SimulationResult, ...]
     settings: dict[str, Any]
+    circuit_distance: ScheduleDistance | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What `design.json` holds."""
@@ -46,7 +55,8 @@ class Design:
             **describe_code(self.code),
             "fingerprint": fingerprint(self.code),
             "distance": self.distance.to_dict(),
-            "schedule": {"depth": self.schedule.depth},
+            "schedule": {"depth": self.schedule.depth, "pipelined": self.schedule.is_pipelined},
+            "circuit_distance": self.circuit_distance and self.circuit_distance.to_dict(),
             "results": [result.to_dict() for result in self.results],
             "settings": self.settings,
             "versions": {"qmitten": __version__, "stim": metadata.version("stim")},
@@ -61,18 +71,23 @@ def design(
     shots: int | None = None,
     max_errors: int | None = None,
     rounds: int | None = None,
+    schedule: Schedule | None = None,
+    pipelined: bool = False,
+    noise: Noise | None = None,
     stages: str | Sequence[Stage] | None = None,
     seed: int = 0,
     threads: int | None = None,
     time_limit: float | None = None,
     progress: Callable[[CodeDistance | SimulationResult], None] | None = None,
+    schedule_progress: Callable[[FoundSchedule], None] | None = None,
 ) -> Design:
-    """Bound a code's distance, write its memory circuits, and measure their logical error rates.
+    """Bound a code's distance, find it a schedule, and measure the logical error rates of a memory.
 
-    `out` receives `design.json`, `code/`, `circuits/` and `stats.csv`. Run again on the same
-    folder, the simulation resumes. A catalog code gets its recorded distance. The other arguments
-    are as for `simulate`, except that with no `shots` the run is a first look: up to 50,000 shots
-    or 15 errors at each `p`, with the `fast` decoder.
+    `out` receives `design.json`, `code/`, `schedule.json`, `circuits/` and `stats.csv`. Run again
+    on the same folder, it keeps the schedule and the simulation resumes. A catalog code gets its
+    recorded distance and schedule. The other arguments are as for `simulate`, except that with no
+    `shots` the run is a first look: up to 50,000 shots or 15 errors at each `p`, with the `fast`
+    decoder.
     """
     deadline = deadline_after(time_limit)
     code = code if isinstance(code, CssCode) else load_code(code)
@@ -83,7 +98,7 @@ def design(
         raise InputError("A design needs at least one physical error rate.")
     shots, max_errors, stages = effort_for(shots, max_errors, stages)
     stages, threads = check_stages(stages), thread_count(threads)
-    settings = {
+    settings: dict[str, Any] = {
         "p": rates[::-1],
         "shots": check_integer("The number of shots", shots, 0, 10**15),
         "max_errors": None if max_errors is None else check_integer("max_errors", max_errors, 1),
@@ -91,6 +106,9 @@ def design(
         "stages": stages if isinstance(stages, str) else describe_stages(stages),
         "seed": check_seed(seed),
     }
+    noise = noise or Noise()
+    settings |= noise.to_dict()
+    noise.at(rates[0])
     folder = Path(out)
     _check_is_free_for(code, folder)
 
@@ -102,10 +120,15 @@ def design(
         code, effort=1, seed=seed, threads=threads, time_limit=time_left() / 4, progress=progress
     )
     settings["rounds"] = rounds = rounds or distance.upper or 1
-    schedule = default_schedule(code)
+    found = schedule_for_design(
+        code, folder, schedule, seed, threads, time_left() / 3, schedule_progress
+    )
+    schedule = pipelined_schedule(code, found.schedule) if pipelined else found.schedule
     for rate in rates:
         for basis in "XZ":
-            circuit = memory_circuit(code, basis=basis, rounds=rounds, p=rate, schedule=schedule)
+            circuit = memory_circuit(
+                code, basis=basis, rounds=rounds, p=rate, schedule=schedule, noise=noise
+            )
             write_text(folder / "circuits" / f"memory-{basis.lower()}-p{rate}.stim", f"{circuit}\n")
 
     results = simulate(
@@ -115,6 +138,7 @@ def design(
         max_errors=max_errors,
         rounds=rounds,
         schedule=schedule,
+        noise=noise,
         stages=stages,
         out=folder / "stats.csv",
         seed=seed,
@@ -122,7 +146,9 @@ def design(
         time_limit=time_left(),
         progress=progress,
     )
-    finished = Design(folder, code, distance, schedule, tuple(results[::-1]), settings)
+    finished = Design(
+        folder, code, distance, schedule, tuple(results[::-1]), settings, found.distance
+    )
     write_json(folder / "design.json", finished.to_dict())
     return finished
 

@@ -11,7 +11,7 @@ import stim
 
 from qmitten._base.errors import InputError, first_line
 from qmitten._base.stim_files import check_circuit_size
-from qmitten.circuits import Schedule, default_schedule, memory_circuit
+from qmitten.circuits import Noise, Schedule, memory_circuit
 from qmitten.codes import CssCode
 from qmitten.codes._css_code import fingerprint
 
@@ -28,16 +28,22 @@ class Point:
 
 
 def memory_points(
-    code: CssCode, rates: list[float], bases: Sequence[str], rounds: int, schedule: Schedule | None
+    code: CssCode,
+    rates: list[float],
+    bases: Sequence[str],
+    rounds: int,
+    schedule: Schedule,
+    noise: Noise,
 ) -> list[Point]:
-    schedule = schedule or default_schedule(code)
-    order = hashlib.sha256(repr(schedule.layers).encode()).hexdigest()[:8]
+    text = repr(schedule.layers) + f" {schedule.depth}" * schedule.is_pipelined
+    order = hashlib.sha256(text.encode()).hexdigest()[:8]
     metadata = {"code": code.name, "n": code.n, "k": code.k, "rounds": rounds}
-    metadata |= {"checks": fingerprint(code)[:8], "schedule": order}
+    metadata |= {"checks": fingerprint(code)[:8], "schedule": order, **noise.to_dict()}
     points = []
     for p in rates:
         circuits = {
-            b: memory_circuit(code, basis=b, rounds=rounds, p=p, schedule=schedule) for b in bases
+            b: memory_circuit(code, basis=b, rounds=rounds, p=p, schedule=schedule, noise=noise)
+            for b in bases
         }
         points.append(Point(code.name, p, rounds, circuits, metadata | {"p": p}))
     return points

@@ -15,7 +15,7 @@ from qmitten._base.errors import InputError, check_integer, check_real, check_se
 from qmitten._base.files import PathLike
 from qmitten._base.parallel import deadline_after, thread_count
 from qmitten._base.stim_files import read_circuit
-from qmitten.circuits import Schedule, default_rounds
+from qmitten.circuits import Noise, Schedule, default_rounds, default_schedule, pipelined_schedule
 from qmitten.circuits._memory import check_basis, check_error_rate, check_rounds
 from qmitten.codes import CssCode, load_code
 from qmitten.decoding import Stage, realtime_load
@@ -38,6 +38,8 @@ def simulate(
     rounds: int | None = None,
     basis: str | None = None,
     schedule: Schedule | None = None,
+    pipelined: bool = False,
+    noise: Noise | None = None,
     stages: str | Sequence[Stage] = "default",
     cycle_seconds: float | None = None,
     out: PathLike | None = None,
@@ -55,6 +57,8 @@ def simulate(
         rounds: For a code, by default the upper bound on its distance. For a circuit, they only
             serve to give a rate for each round.
         basis: "X" or "Z". By default both.
+        pipelined: Use the pipelined form of each code's schedule.
+        noise: Idle and measurement noise, for codes.
         stages: The decoder: a preset, or a list of stages.
         cycle_seconds: Add the real-time analysis, for a syndrome cycle of this length.
         out: A file for sinter's CSV. Shots that it already holds for the same circuits, decoder
@@ -83,7 +87,9 @@ def simulate(
     loaded = [_load(source) for source in listed]
     if not loaded:
         raise InputError("There is nothing to simulate. Give a code or a circuit.")
-    if (rates or basis or schedule) and not any(isinstance(item, CssCode) for _, item in loaded):
+    noise = noise or Noise()
+    is_for_codes = rates or basis or schedule or pipelined or noise != Noise()
+    if is_for_codes and not any(isinstance(item, CssCode) for _, item in loaded):
         raise InputError("A circuit has its own noise, basis and schedule. Those are for codes.")
     points = []
     for name, item in loaded:
@@ -92,7 +98,9 @@ def simulate(
                 raise InputError(f"Give a physical error rate for {name}, such as --p 0.003.")
             limit = max(0, deadline - time.monotonic()) / 2
             length = rounds or default_rounds(item, seed=seed, threads=workers, time_limit=limit)
-            points += memory_points(item, rates, bases, length, schedule)
+            order = schedule or default_schedule(item)
+            order = pipelined_schedule(item, order) if pipelined else order
+            points += memory_points(item, rates, bases, length, order, noise)
         else:
             points.append(circuit_point(name, item, rounds))
 

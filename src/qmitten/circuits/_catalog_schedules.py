@@ -1,0 +1,60 @@
+"""The recorded schedules of the catalog's codes. `scripts/make_catalog_schedules.py` makes them."""
+
+import json
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from qmitten.circuits._found_schedule import FoundSchedule, ScheduleDistance
+from qmitten.circuits._gate_graphs import GateGraph
+from qmitten.circuits._hooked_memory import hooked_memories
+from qmitten.circuits._schedule import Schedule
+from qmitten.circuits._standard_schedules import standard_schedule
+from qmitten.codes import CssCode, load_code
+from qmitten.codes._css_code import fingerprint
+from qmitten.distance import Bracket
+
+
+def default_schedule(code: CssCode) -> Schedule:
+    """The catalog's schedule, or else a block-wise one for a lifted product, or a colouring."""
+    record = _record(code)
+    return recorded_schedule(*record) if record else standard_schedule(code)
+
+
+def catalog_schedule(code: CssCode) -> FoundSchedule | None:
+    """The recorded schedule and its brackets, if `code` has exactly the checks of a catalog code.
+
+    The witnesses are checked again. The lower bounds are those of the recorded run.
+
+    >>> from qmitten.codes import load_code
+    >>> print(catalog_schedule(load_code("mitten-150")).distance)
+    X basis 8, Z basis 8
+    """
+    if not (record := _record(code)):
+        return None
+    schedule, brackets = recorded_schedule(*record), []
+    for basis, memory in zip("xz", hooked_memories(code, schedule) or (), strict=True):
+        side = record[1]["circuit_distance"][basis]
+        hooks = [memory.hooks.column_of[check, cut] for check, cut in side["hooks"]]
+        support = tuple(sorted(side["qubits"] + hooks))
+        if not memory.problem.is_logical(support):
+            raise AssertionError(f"The recorded fault set of {record[0]} is no logical.")
+        brackets.append(Bracket(side["lower"], memory.name(support)))
+    return FoundSchedule(schedule, ScheduleDistance(*brackets))
+
+
+def recorded_schedule(name: str, record: dict[str, Any]) -> Schedule:
+    """A record gives the time of each edge of the block-wise graphs."""
+    code, times = load_code(name), record["times"]
+    x = GateGraph.of_blocks(code, "X").layers(np.array(times["x"]), 0)
+    return Schedule(
+        x + GateGraph.of_blocks(code, "Z").layers(np.array(times["z"]), code.hx.shape[0])
+    )
+
+
+def _record(code: CssCode) -> tuple[str, dict[str, Any]] | None:
+    text = (resources.files(__package__) / "catalog_schedules.json").read_text("utf-8")
+    digest = fingerprint(code)
+    records = json.loads(text)["codes"].items()
+    return next((pair for pair in records if pair[1]["fingerprint"] == digest), None)

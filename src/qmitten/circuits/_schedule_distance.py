@@ -1,0 +1,83 @@
+"""The circuit distance of a code's memory under a schedule."""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Unpack
+
+from qmitten._base.errors import InputError
+from qmitten.circuits._circuit_distance import fault_sources
+from qmitten.circuits._found_schedule import NO_DISTANCE, ScheduleDistance
+from qmitten.circuits._hooked_memory import hooked_memories
+from qmitten.circuits._memory import default_rounds, memory_circuit
+from qmitten.circuits._paulis import checks_of
+from qmitten.circuits._schedule import Schedule, check_schedule
+from qmitten.codes import CssCode
+from qmitten.decoding._error_model import ErrorModel
+from qmitten.distance import Bracket, DistanceOptions, FaultSet
+from qmitten.distance._bracket import NO_LOGICAL_QUBITS, lesser
+from qmitten.distance._narrowing import narrow
+from qmitten.distance._options import Options
+from qmitten.distance._side import Source
+
+
+def schedule_distance(
+    code: CssCode,
+    schedule: Schedule,
+    *,
+    known: Iterable[FaultSet] = (),
+    progress: Callable[[ScheduleDistance], None] | None = None,
+    **options: Unpack[DistanceOptions],
+) -> ScheduleDistance:
+    """Bracket the circuit distance of a memory in each basis. Options are as for `code_distance`.
+
+    If every qubit meets its X checks before its Z checks, the brackets and their witnesses hold for
+    any number of rounds. Otherwise they are those of a memory with `default_rounds(code)`.
+
+    Args:
+        known: Fault sets to start from. Those that do not fit the schedule are ignored.
+
+    >>> from qmitten.circuits import blockwise_schedule
+    >>> from qmitten.codes import load_code
+    >>> code = load_code("mitten-150")
+    >>> schedule_distance(code, blockwise_schedule(code)).z.upper < 10
+    True
+    """
+    checked = Options.checked(options)
+    if not (isinstance(code, CssCode) and isinstance(schedule, Schedule)):
+        raise InputError("Expected a CssCode, and then a Schedule.")
+    check_schedule(schedule, checks_of(code))
+    if code.k == 0:
+        return NO_DISTANCE
+    if memories := hooked_memories(code, schedule):
+        witnesses = list(known)
+        groups = [[memory.source(memory.support_of(witnesses))] for memory in memories]
+    else:
+        groups = _whole_circuits(code, schedule, checked)
+    return narrow_bases(groups, checked, progress)
+
+
+def narrow_bases(
+    groups: list[list[Source[FaultSet]]],
+    options: Options,
+    progress: Callable[[ScheduleDistance], None] | None,
+) -> ScheduleDistance:
+    """`groups` has the sources of the X basis, and those of the Z basis."""
+
+    def join(brackets: list[Bracket[FaultSet]]) -> ScheduleDistance:
+        parts = brackets[: len(groups[0])], brackets[len(groups[0]) :]
+        return ScheduleDistance(*(lesser(part, NO_LOGICAL_QUBITS, options.count) for part in parts))
+
+    report = (lambda brackets: progress(join(brackets))) if progress else None
+    return join(narrow([*groups[0], *groups[1]], replace(options, each_type=True), report))
+
+
+def _whole_circuits(
+    code: CssCode, schedule: Schedule, options: Options
+) -> list[list[Source[FaultSet]]]:
+    limit = max(0, options.deadline - time.monotonic()) / 4
+    rounds = default_rounds(code, seed=options.seed, threads=options.threads, time_limit=limit)
+    circuits = (
+        memory_circuit(code, basis=b, rounds=rounds, p=0.01, schedule=schedule) for b in "XZ"
+    )
+    return [fault_sources(ErrorModel.from_circuit(c, unweighted=True)) for c in circuits]

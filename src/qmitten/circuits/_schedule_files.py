@@ -1,0 +1,91 @@
+"""Schedule files."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import pydantic
+
+from qmitten._base.documents import check_format_version, lower_keys, read_document, validate
+from qmitten._base.errors import InputError
+from qmitten._base.files import PathLike, write_json
+from qmitten.circuits._found_schedule import FoundSchedule
+from qmitten.circuits._schedule import Schedule
+from qmitten.distance import Fault, FaultSet
+
+FORMAT_VERSION = 1
+FILE_NAME = "schedule.json"
+
+_Index = Annotated[int, pydantic.Field(ge=0, lt=2**31)]
+
+
+class _Fields(pydantic.BaseModel):
+    @pydantic.model_validator(mode="before")
+    @classmethod
+    def _any_case(cls, document: Any) -> Any:
+        return lower_keys(document)
+
+
+class _Layer(_Fields):
+    checks: list[_Index]
+    qubits: list[_Index]
+
+
+class _Witness(_Fields):
+    errors: tuple[Fault, ...]
+
+
+class _Bracket(_Fields):
+    witness: _Witness | None = None
+
+
+class _Document(_Fields):
+    model_config = pydantic.ConfigDict(extra="forbid")
+
+    layers: list[_Layer | list[tuple[_Index, _Index]]]
+    depth: _Index | None = None
+    circuit_distance: dict[str, _Bracket] = {}
+    # These only inform the reader.
+    format_version: int | None = None
+    pipelined: bool = False
+    lightest_seen: dict[str, int] = {}
+    orders_tried: int = 0
+
+
+def save_schedule(schedule: Schedule | FoundSchedule, path: PathLike) -> None:
+    """Write a schedule as JSON, with its brackets if it has any."""
+    fields = schedule.to_dict() if isinstance(schedule, FoundSchedule) else {}
+    plain = schedule.schedule if isinstance(schedule, FoundSchedule) else schedule
+    layers = [
+        {"checks": [check for check, _ in layer], "qubits": [qubit for _, qubit in layer]}
+        for layer in plain.layers
+    ]
+    head = {"format_version": FORMAT_VERSION, "depth": plain.depth, "layers": layers}
+    write_json(path, head | fields)
+
+
+def load_schedule(path: PathLike) -> Schedule:
+    """Read a schedule file, or that of a design folder. It is checked against a code when used."""
+    return load_with_witnesses(path)[0]
+
+
+def load_with_witnesses(path: PathLike) -> tuple[Schedule, list[FaultSet]]:
+    """The witnesses are unchecked. The file's lower bounds could not be checked, and are left."""
+    file = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+    document = read_document(file)
+    try:
+        version = {key.lower(): value for key, value in document.items()}.get("format_version")
+        check_format_version(version if isinstance(version, int) else None, FORMAT_VERSION)
+        checked = validate(_Document, document)
+        schedule = Schedule(map(_pairs, checked.layers), depth=checked.depth)
+    except InputError as error:
+        raise InputError(f"Cannot read a schedule from {file}. {error}") from None
+    witnesses = (bracket.witness for bracket in checked.circuit_distance.values())
+    return schedule, [FaultSet(witness.errors) for witness in witnesses if witness]
+
+
+def _pairs(layer: _Layer | list[tuple[int, int]]) -> list[tuple[int, int]]:
+    if not isinstance(layer, _Layer):
+        return layer
+    if len(layer.checks) != len(layer.qubits):
+        raise InputError(f"A layer has {len(layer.checks)} checks but {len(layer.qubits)} qubits.")
+    return list(zip(layer.checks, layer.qubits, strict=True))

@@ -1,0 +1,154 @@
+"""The `schedule` command."""
+
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Option
+
+from qmitten._base.errors import InputError
+from qmitten.cli import _options as o
+from qmitten.cli._interrupts import INTERRUPTED
+from qmitten.cli._output import note, print_json, print_table, progress_bar
+
+if TYPE_CHECKING:
+    from qmitten.circuits import FoundSchedule
+    from qmitten.codes import CssCode
+
+
+def schedule(
+    source: o.Code = None,
+    hx: o.Hx = None,
+    hz: o.Hz = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the schedule here, as JSON.")
+    ] = None,
+    fresh: Annotated[bool, Option("--fresh", help="Search even for a catalog code.")] = False,
+    style: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Search blockwise orders, or coloring (edge colourings)."),
+    ] = None,
+    mix: Annotated[
+        bool, Option("--mix", help="Mix the left and right sections, if that buys distance.")
+    ] = False,
+    given: Annotated[
+        str | None,
+        Option("--schedule", metavar="FILE|NAME", help="Do not search: bound this one's distance."),
+    ] = None,
+    pipelined: o.Pipelined = False,
+    effort: Annotated[
+        float | None, Option(metavar="E", help="The most work to do. The default is 1.")
+    ] = None,
+    exact: Annotated[bool, Option("--exact", help="Go on until the bounds meet.")] = False,
+    prove: Annotated[
+        bool, Option(help="With --schedule: whether to raise the lower bounds too.")
+    ] = True,
+    json: o.Json = False,
+    seed: o.Seed = 0,
+    threads: o.Threads = None,
+    time_limit: o.TimeLimit = None,
+) -> None:
+    """Find a syndrome schedule with a high circuit distance, and bound that distance.
+
+    A catalog code gets its recorded schedule, unless --fresh, --style, --mix or --effort asks for
+    a search.
+    """
+    began = time.monotonic()
+    from qmitten import circuits
+    from qmitten._base.files import make_folder
+
+    if given is not None and (fresh or mix or style):
+        raise InputError(
+            "--schedule stands in for the search. Leave out --fresh, --style and --mix."
+        )
+    if given is None and not prove:
+        raise InputError("--no-prove goes with --schedule.")
+    out = o.file_or_stream(out)
+    o.check_not_replaced([out], [source, hx, hz])
+    if out is not None and make_folder(out.parent) and out.is_dir():
+        raise InputError(f"{out} is a folder. Name a file, such as {out / 'schedule.json'}.")
+    code = o.code_from(source, hx, hz)
+    recorded = None
+    if given is None and not (fresh or mix or style or effort is not None):
+        recorded = circuits.catalog_schedule(code)
+    seen, interrupted = [recorded] if recorded else [], False
+
+    def shared() -> dict[str, Any]:
+        left = time_limit and max(0, began + time_limit - time.monotonic())
+        return {"seed": seed, "threads": threads, "time_limit": left}
+
+    with progress_bar("Attacking the hooks") as update:
+
+        def show(found: "FoundSchedule") -> None:
+            seen[:] = [found]
+            update(f"Circuit distance: {found.distance}")
+
+        def bound(start: "FoundSchedule", known: list[Any], **options: Any) -> None:
+            def step(distance: "circuits.ScheduleDistance") -> None:
+                show(replace(start, distance=distance))
+
+            options |= shared() | {"known": known, "progress": step}
+            step(circuits.schedule_distance(code, start.schedule, **options))
+
+        try:
+            if given is not None:
+                bound(*_given(given, code, pipelined), effort=effort, exact=exact, prove=prove)
+            elif not recorded:
+                chosen: Any = style and style.lower().replace("colour", "color")
+                options = {"style": chosen, "mix": mix, "effort": effort} | shared()
+                show(circuits.search_schedule(code, progress=show, **options))
+            if exact and given is None and code.k and not seen[0].distance.exact:
+                bound(seen[0], _witnesses(seen[0]), exact=True)
+        except KeyboardInterrupt:
+            if not seen:
+                raise
+            interrupted = True
+    found = seen[0]
+    if pipelined and given is None:
+        found = replace(found, schedule=circuits.pipelined_schedule(code, found.schedule))
+    if out is not None:
+        circuits.save_schedule(found, out)
+    if json:
+        print_json(found.to_dict() | {"from_catalog": recorded is not None})
+    else:
+        _print(code, found, "the catalog" if recorded else given, out)
+    if interrupted:
+        raise typer.Exit(INTERRUPTED)
+    if exact and code.k and not found.distance.exact:
+        note("The limit on time or effort came before the bounds met.")
+        raise typer.Exit(1)
+
+
+def _given(text: str, code: "CssCode", pipelined: bool) -> "tuple[FoundSchedule, list[Any]]":
+    """The schedule, with no bounds as yet, and any fault sets that came with it."""
+    from qmitten.circuits import FoundSchedule, catalog_schedule
+    from qmitten.circuits._found_schedule import NO_DISTANCE
+    from qmitten.circuits._schedule_files import load_with_witnesses
+
+    order, known = o.schedule_from(text, code, pipelined), []
+    if text.lower() not in o.SCHEDULE_NAMES:
+        known = load_with_witnesses(text)[1]
+    elif recorded := catalog_schedule(code):
+        known = _witnesses(recorded)
+    return FoundSchedule(order, NO_DISTANCE), known
+
+
+def _witnesses(found: "FoundSchedule") -> list[Any]:
+    return [found.distance.x.witness, found.distance.z.witness]
+
+
+def _print(code: "CssCode", found: "FoundSchedule", origin: str | None, out: Path | None) -> None:
+    depth = f"{found.schedule.depth} layers a round" + ", pipelined" * found.schedule.is_pipelined
+    rows: list[tuple[str, object]] = [
+        ("code", f"{code.name} [[{code.n},{code.k}]]"),
+        ("from", origin or f"a search of {found.orders_tried:,} gate orders"),
+        ("depth", depth),
+    ]
+    for basis, bracket in ("x", found.distance.x), ("z", found.distance.z):
+        text = str(bracket)
+        if found.lightest:
+            text += f"; fault sets seen at weight {bracket.upper}: {found.lightest[basis]:,}"
+        rows.append((f"circuit distance, {basis.upper()} basis", text))
+    print_table(rows + ([("written to", out)] if out is not None else []))
