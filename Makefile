@@ -25,6 +25,7 @@ format: .venv/lint
 bench: .venv/bench
 	.venv/bin/python benchmarks/decoder_speed.py
 	.venv/bin/python benchmarks/distance_speed.py
+	.venv/bin/python benchmarks/search_speed.py
 
 clean:
 	rm -rf .venv build

@@ -31,17 +31,19 @@ FLAGS = {
 
 def main(step: str, effort: float, names: list[str]) -> None:
     for name in names:
-        code, start = load_code(name), time.process_time()
+        code, start, seed = load_code(name), time.process_time(), 0
         if step == "search":
             found = search_schedule(code, effort=effort)
         else:
             old = catalog_schedule(code)
             known = old.distance.x.witness, old.distance.z.witness
-            options = {"effort": effort, "prove": step == "prove"}
+            seed = len(json.loads(TARGET.read_text())["codes"][name]["runs"]) - 1
+            options = {"effort": effort, "prove": step == "prove", "seed": seed}
             distance = schedule_distance(code, old.schedule, known=known, **options)
             found = FoundSchedule(old.schedule, distance)
         run = {
-            "command": f"qmitten schedule {name} {FLAGS[step]} --effort {effort:g}",
+            "command": f"qmitten schedule {name} {FLAGS[step]} --effort {effort:g}"
+            + f" --seed {seed}" * (seed > 0),
             "cpu_seconds": round(time.process_time() - start),
         }
         record = describe(code, found) | {"runs": [run]}

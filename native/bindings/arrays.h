@@ -49,5 +49,6 @@ void bind_error_models(nb::module_& m);
 void bind_decoding(nb::module_& m);
 void bind_distance(nb::module_& m);
 void bind_circuits(nb::module_& m);
+void bind_search(nb::module_& m);
 
 }  // namespace qmitten

@@ -27,4 +27,5 @@ NB_MODULE(_native, m) {
   bind_decoding(m);
   bind_distance(m);
   bind_circuits(m);
+  bind_search(m);
 }

@@ -16,6 +16,8 @@ class Findings {
   // Only a logical lighter than this is worth adding.
   uint32_t below() const { return below_; }
 
+  bool empty() const { return kept_.empty(); }
+
   void add(std::vector<int32_t> columns);
 
   // Lightest first.

@@ -105,7 +105,10 @@ class Explorer : Sink {
     random_.shuffle(chosen_.data(), count);
   }
 
-  bool is_over() const { return work_ >= settings_.work || stop_.is_set(); }
+  bool is_over() const {
+    return work_ >= settings_.work || stop_.is_set() ||
+           (settings_.is_content && !findings_.empty());
+  }
 
   Window random_window(uint32_t bits) {
     bits = std::min(bits, bits_);

@@ -27,11 +27,12 @@ struct SearchSettings {
   uint32_t sketch_size = 0;
   // A column's chance of being a pivot goes with its odds, which are positive. Empty for no bias. A
   // logical shows up when nearly all its columns are pivots.
-  std::span<const double> odds;
+  std::span<const double> odds{};
   // What each column is called in the findings and by the merger. Empty for its own number. The
   // sketch takes neither.
-  std::span<const int32_t> labels;
+  std::span<const int32_t> labels{};
   const Merger* merger = nullptr;
+  bool is_content = false;  // Whether the first finding ends the search.
 };
 
 // A matrix in systematic form. Copies are independent, and each search works on one.

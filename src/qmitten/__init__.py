@@ -14,19 +14,21 @@ if TYPE_CHECKING:
     from qmitten.codes import CssCode, load_code
     from qmitten.decoding import TelescopeDecoder, sinter_decoders
     from qmitten.distance import code_distance
-    from qmitten.pipeline import design, simulate
+    from qmitten.pipeline import SearchTargets, design, search_codes, simulate
 
 __version__ = "0.1.0"
 
 __all__ = [
     "CssCode",
     "InputError",
+    "SearchTargets",
     "TelescopeDecoder",
     "circuit_distance",
     "code_distance",
     "design",
     "load_code",
     "memory_circuit",
+    "search_codes",
     "search_schedule",
     "simulate",
     "sinter_decoders",
@@ -35,12 +37,14 @@ __all__ = [
 # Imported on first use, since NumPy, SciPy and Stim take longer to load than `--help` may.
 _HOMES = {
     "CssCode": "codes",
+    "SearchTargets": "pipeline",
     "TelescopeDecoder": "decoding",
     "circuit_distance": "circuits",
     "code_distance": "distance",
     "design": "pipeline",
     "load_code": "codes",
     "memory_circuit": "circuits",
+    "search_codes": "pipeline",
     "search_schedule": "circuits",
     "simulate": "pipeline",
     "sinter_decoders": "decoding",

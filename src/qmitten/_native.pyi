@@ -169,3 +169,55 @@ def shortest_cycle(
     stop: StopFlag,
     /,
 ) -> list[int]: ...
+
+class SearchGroup:
+    def __init__(self, table: NDArray[np.int16], commutators: NDArray[np.int16], /) -> None: ...
+    @property
+    def outer_count(self) -> int: ...
+    def automorphisms(self) -> NDArray[np.int16]: ...
+
+class Pattern:
+    def __init__(self, weights: _Indices, symmetries: _Indices, pivots: _Indices, /) -> None: ...
+    def twisted(self, group: SearchGroup, terms: Sequence[int], outer: int, /) -> list[int]: ...
+
+class Family:
+    def __init__(
+        self, group: SearchGroup, pattern: Pattern, self_adjoint: bool, seed: int, /
+    ) -> None: ...
+    @property
+    def size(self) -> int: ...
+    def screen(
+        self,
+        first: int,
+        count: int,
+        is_wide: bool,
+        is_canonical: bool,
+        most_rank: int,
+        distance: int,
+        most_logical_weight: int,
+        work: int,
+        seed: int,
+        stop: StopFlag,
+        /,
+    ) -> tuple[list[int], list[tuple[list[int], list[int], int]]]: ...
+
+class Product:
+    def __init__(
+        self,
+        group: SearchGroup,
+        of_a: Pattern,
+        a: Sequence[int],
+        of_b: Pattern,
+        b: Sequence[int],
+        /,
+    ) -> None: ...
+    @property
+    def is_connected(self) -> bool: ...
+    @property
+    def logical_qubits(self) -> int: ...
+    def has_light_logical(self, below: int, work: int, seed: int, stop: StopFlag, /) -> bool: ...
+    def count_logicals(self, weight: int, work: int, seed: int, stop: StopFlag, /) -> int: ...
+
+def pair_key(
+    group: SearchGroup, of_a: Pattern, a: Sequence[int], of_b: Pattern, b: Sequence[int], /
+) -> list[int]: ...

@@ -5,6 +5,7 @@ import pty
 import signal
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -101,6 +102,29 @@ def test_ctrl_c_keeps_the_shots_taken():
         assert b"Clopper-Pearson" in process.communicate()[0]
         assert process.returncode == 130
     assert read_stats("s.csv")[0].shots > 0
+
+
+def test_a_simulation_resumes_after_a_kill_that_tore_its_last_line(qmitten, folder):
+    line, path = (
+        "simulate gross --p 0.005 --rounds 2 --shots 2e4 --stages fast --json",
+        folder / "s.csv",
+    )
+    with start(f"{line} --out s.csv --threads 1") as process:
+        while process.poll() is None and not (path.exists() and path.read_text().count("\n") > 3):
+            time.sleep(0.005)
+        process.kill()
+    path.write_bytes(path.read_bytes()[:-40])
+    assert 0 < sum(row.shots for row in read_stats(path)) < 20_000
+    [resumed], [whole] = (qmitten(text).json["results"] for text in (f"{line} --out s.csv", line))
+    assert (resumed["shots"], resumed["errors"]) == (20_000, whole["errors"])
+    assert sum(row.shots for row in read_stats(path)) == 20_000
+
+
+def test_a_simulation_is_told_of_shots_with_other_settings(qmitten):
+    line = "simulate steane --rounds 2 --shots 100 --out s.csv"
+    assert not qmitten(f"{line} --p 0.01").err + qmitten(f"{line} --p 0.01 --p 0.02").err
+    assert "also has 100 shots" in qmitten(f"{line} --p 0.01 --seed 1").err
+    assert "also has 200 shots" in qmitten(f"{line} --p 0.01 --idle-noise p").err
 
 
 def test_interrupts_are_abrupt_only_within_the_block():

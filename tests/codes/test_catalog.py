@@ -24,11 +24,15 @@ PARAMETERS = {
     "structured-600-16": (600, 120, {40}, {40}),
     "structured-840": (840, 168, {58}, {58}),
     "abelian-560": (560, 112, {22, 30}, {22, 30}),
+    "mitten-150-light": (150, 30, {10}, {10}),
+    "mitten-200-light": (200, 40, {16}, {16}),
+    "mitten-360": (360, 72, {34}, {34}),
+    "structured-240": (240, 48, {16}, {16}),
 }
 
 
 def test_the_names():
-    assert catalog_names() == [*PARAMETERS, "gross"]
+    assert catalog_names() == [*list(PARAMETERS)[:14], "gross", *list(PARAMETERS)[14:]]
 
 
 @pytest.mark.parametrize("name", PARAMETERS)

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, closing
+from itertools import islice
 from typing import TypeVar
 
 from qmitten._base.errors import check_integer, check_real
@@ -49,35 +50,42 @@ def parallel_map(
     threads go on, by up to `lookahead` items each. The results end early at the `deadline`. Leaving
     the `with` block sets the flag that `work` is given, and drops whatever was unfinished.
     """
-    return closing(_results(work, iter(items), threads, deadline, lookahead * threads))
+    return closing(_on_threads(work, items, threads, deadline, lookahead))
 
 
-def _results(
+def _on_threads(
     work: Callable[[Item, StopFlag], Result],
-    items: Iterator[Item],
+    items: Iterable[Item],
     threads: int,
     deadline: float,
-    window: int,
+    lookahead: int,
 ) -> Generator[Result]:
     stop = StopFlag()
-    queue: deque[Future[Result]] = deque()
-    exhausted = False
     with ThreadPoolExecutor(threads) as pool:
         try:
-            while queue or not exhausted:
-                running = [future for future in queue if not future.done()]
-                left = deadline - time.monotonic()
-                if not exhausted and left > 0 and len(running) < threads and len(queue) < window:
-                    try:
-                        queue.append(pool.submit(work, next(items), stop))
-                    except StopIteration:
-                        exhausted = True
-                elif queue and queue[0].done():
-                    yield queue.popleft().result()
-                elif left <= 0:
-                    return
-                else:
-                    # The system may hand a signal to a worker, so this wakes now and then to look.
-                    wait(running, min(left, _POLL_SECONDS), FIRST_COMPLETED)
+            futures = (pool.submit(work, item, stop) for item in items)
+            yield from in_order(futures, lambda: threads, deadline, lookahead)
         finally:
             stop.set()
+
+
+def in_order(
+    futures: Iterator[Future[Result]], room: Callable[[], int], deadline: float, lookahead: int
+) -> Generator[Result]:
+    """Their results. The next future is drawn whenever fewer than `room()` are running."""
+    queue: deque[Future[Result]] = deque()
+    exhausted = False
+    while queue or not exhausted:
+        running, most = [future for future in queue if not future.done()], room()
+        left = deadline - time.monotonic()
+        if not exhausted and left > 0 and len(running) < most and len(queue) < lookahead * most:
+            drawn = list(islice(futures, min(most - len(running), lookahead * most - len(queue))))
+            queue += drawn
+            exhausted = not drawn
+        elif queue and queue[0].done():
+            yield queue.popleft().result()
+        elif left <= 0:
+            return
+        else:
+            # The system may hand a signal to a worker, so this wakes now and then to look.
+            wait(running, min(left, _POLL_SECONDS), FIRST_COMPLETED)

@@ -8,6 +8,7 @@
   stored as successive differences modulo 256, which compress well.
 """
 
+from functools import lru_cache
 from importlib import resources
 
 import numpy as np
@@ -52,6 +53,11 @@ def _records(order: int) -> list[tuple[Bits, Bits]]:
             f"The library of groups ends at order {LARGEST_ORDER}, short of {order:,}. "
             "Build a larger group as a product, from permutations or from its table."
         )
+    return _read(int(order))
+
+
+@lru_cache(2)
+def _read(order: int) -> list[tuple[Bits, Bits]]:
     source = resources.files(__package__) / "small_groups.npz"
     with source.open("rb") as stream, np.load(stream) as archive:
         data = archive[str(order)]

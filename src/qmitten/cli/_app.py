@@ -14,6 +14,7 @@ from qmitten.cli import (
     _distance_command,
     _run_commands,
     _schedule_command,
+    _search_command,
 )
 from qmitten.cli._output import note
 
@@ -27,6 +28,7 @@ app = typer.Typer(
 for command in (
     _code_commands.catalog,
     _code_commands.code,
+    _search_command.search,
     _distance_command.distance,
     _schedule_command.schedule,
     _code_commands.circuit,

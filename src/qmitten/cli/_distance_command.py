@@ -71,6 +71,7 @@ def distance(
     json: o.Json = False,
     seed: o.Seed = 0,
     threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
     time_limit: o.TimeLimit = None,
 ) -> None:
     """Bound the distance of a code or a circuit, by proof and by witness."""
@@ -103,6 +104,7 @@ def distance(
                 time_limit=time_limit and max(0, began + time_limit - time.monotonic()),
                 seed=seed,
                 threads=threads,
+                scheduler=scheduler,
                 progress=show,
             )
         except KeyboardInterrupt:

@@ -1,5 +1,6 @@
 """The options that commands share, and turning them into values."""
 
+import logging
 import os
 from collections.abc import Iterable
 from contextlib import suppress
@@ -35,6 +36,14 @@ def _checked_time_limit(value: float | None) -> float | None:
     return None if value is None else check_real("--time-limit", value, 0)
 
 
+def _quietened(scheduler: str | None) -> str | None:
+    """Dask logs a traceback for each fault, even those that it mends or that get a message."""
+    if scheduler is not None:
+        for name in "distributed", "distributed.client", "distributed.batched", "tornado":
+            logging.getLogger(name).disabled = True
+    return scheduler
+
+
 Code = Annotated[
     str | None,
     Argument(metavar="CODE", help="A catalog name, a .toml or .json file, or a code folder."),
@@ -52,6 +61,14 @@ Threads = Annotated[
 TimeLimit = Annotated[
     float | None,
     Option(callback=_checked_time_limit, metavar="SECONDS", help="Stop then, with what is found."),
+]
+Scheduler = Annotated[
+    str | None,
+    Option(
+        callback=_quietened,
+        metavar="ADDRESS",
+        help="Run on a Dask cluster: tcp://HOST:PORT, or a scheduler file.",
+    ),
 ]
 Rounds = Annotated[
     int | None, Option(metavar="R", help="Syndrome rounds. By default, the distance's upper bound.")

@@ -69,5 +69,10 @@ def _print_load(result: "SimulationResult", load: "RealtimeLoad") -> None:
 def print_notes(results: Sequence["SimulationResult"]) -> None:
     for name in dict.fromkeys(r.name for r in results if r.has_basis_split is False and r.p != 0):
         note(f"{name} has no X/Z split, so it was decoded as a plain model.")
+    if others := sum(result.other_shots for result in results):
+        note(
+            f"The statistics file also has {others:,} shots with other settings, such as another "
+            "decoder, seed or schedule. They stay there, and are not counted."
+        )
     if not all(result.complete for result in results):
         note("The time limit came before all the shots were taken. The rates are of those taken.")

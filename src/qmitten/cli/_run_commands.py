@@ -53,6 +53,7 @@ def simulate(
     json: o.Json = False,
     seed: o.Seed = 0,
     threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
     time_limit: o.TimeLimit = None,
 ) -> None:
     """Measure logical error rates, with their intervals."""
@@ -85,6 +86,7 @@ def simulate(
             out=out,
             seed=seed,
             threads=threads,
+            scheduler=scheduler,
             time_limit=time_limit,
             progress=watch,
         )
@@ -152,6 +154,7 @@ def design(
     json: o.Json = False,
     seed: o.Seed = 0,
     threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
     time_limit: o.TimeLimit = None,
 ) -> None:
     """Run every step for a code, into a design folder.
@@ -184,6 +187,7 @@ def design(
             stages=decoder,
             seed=seed,
             threads=threads,
+            scheduler=scheduler,
             time_limit=time_limit,
             progress=watch,
             schedule_progress=watch.on_schedule,

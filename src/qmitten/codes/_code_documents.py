@@ -113,7 +113,7 @@ def _product(fields: CodeFields, a: BaseMatrix, name: str, folder: Path) -> Lift
             raise InputError("In a bivariate bicycle code 'a' and 'b' are text, such as '1 + x*y'.")
         return bivariate_bicycle_code(fields.orders, a, fields.b, name=name)
 
-    group = _group(fields.group)
+    group = group_from_fields(fields.group)
     if fields.generators is not None:
         group = group.with_names(fields.generators)
     rows = _base_rows(a), _base_rows(fields.b)
@@ -158,7 +158,7 @@ def _from_supports(listed: Supports, n: int, field: str) -> tuple[SparseRows, Sp
     return from_supports(listed.x, n), from_supports(listed.z, n)
 
 
-def _group(spec: str | GroupFields | None) -> Group:
+def group_from_fields(spec: str | GroupFields | None) -> Group:
     if spec is None:
         raise InputError("A semidirect product needs 'normal', 'acting' and 'action'.")
     if isinstance(spec, str):
@@ -170,7 +170,7 @@ def _group(spec: str | GroupFields | None) -> Group:
         if spec.permutations is not None:
             return permutation_group(spec.permutations, name=spec.name)
         if spec.action is not None:
-            factors = _group(spec.normal), _group(spec.acting)
+            factors = group_from_fields(spec.normal), group_from_fields(spec.acting)
             return semidirect_product(*factors, spec.action, name=spec.name)
         if spec.moves is not None:
             return _saved_group(spec.moves, spec.identity, spec.name)

@@ -7,6 +7,8 @@ from contextlib import closing
 from functools import cache
 
 from qmitten import _native
+from qmitten._base.cluster import open_executor
+from qmitten._base.executors import Executor
 from qmitten.distance._bracket import Bracket, W, lesser
 from qmitten.distance._checkpoint import Checkpoint
 from qmitten.distance._options import Options
@@ -61,7 +63,10 @@ def narrow(
 
     shown, last_save = None, -math.inf
     try:
-        with closing(_steps(sides, options)) as steps:
+        with (
+            open_executor(options.scheduler, options.threads) as executor,
+            closing(_steps(sides, options, executor)) as steps,
+        ):
             for _ in steps:
                 now = [side.outline() for side in sides]
                 if progress and now != shown:
@@ -80,7 +85,7 @@ def narrow(
     return brackets()
 
 
-def _steps(sides: list[Side], options: Options) -> Generator[None]:
+def _steps(sides: list[Side], options: Options, executor: Executor) -> Generator[None]:
     """The side that has had the least work goes next, so any limit leaves them equally far."""
     yield
     budget = options.effort * WORK_PER_EFFORT / max(1, len(sides))
@@ -91,7 +96,8 @@ def _steps(sides: list[Side], options: Options) -> Generator[None]:
         for side in sorted(sides, key=lambda side: side.spent):
             # The heavier type says nothing of the distance, so it gets only the usual effort.
             matters = options.each_type or side.lower < lightest
-            if step := side.next_step(budget if matters else min(budget, WORK_PER_EFFORT / 2)):
+            own = budget if matters else min(budget, WORK_PER_EFFORT / 2)
+            if step := side.next_step(own, executor):
                 yield from step
                 break
         else:

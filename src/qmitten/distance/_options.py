@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, Self, TypeAlias, TypedDict, get_args
 
+from qmitten._base.cluster import Scheduler
 from qmitten._base.errors import InputError, check_integer, check_real, check_seed
 from qmitten._base.files import PathLike
 from qmitten._base.parallel import deadline_after, thread_count
@@ -33,6 +34,7 @@ class DistanceOptions(TypedDict, total=False):
         count: Also collect up to so many distinct light logicals, in the bracket's `logicals`. With
             `stop_at`, stop when so many are light enough.
         checkpoint: A file in which the proof is saved as it goes, and from which it is resumed.
+        scheduler: The address of a Dask scheduler, or a client, whose workers take on the proof.
     """
 
     exact: bool
@@ -45,6 +47,7 @@ class DistanceOptions(TypedDict, total=False):
     sketch_size: int | None
     count: int | None
     checkpoint: PathLike | None
+    scheduler: Scheduler
     seed: int
     threads: int | None
 
@@ -65,6 +68,7 @@ class Options:
     checkpoint: PathLike | None
     seed: int
     threads: int
+    scheduler: Scheduler = None
 
     @classmethod
     def checked(cls, given: DistanceOptions) -> Self:
@@ -102,4 +106,5 @@ class Options:
             given.get("checkpoint"),
             check_seed(given.get("seed", 0)),
             thread_count(given.get("threads")),
+            given.get("scheduler"),
         )

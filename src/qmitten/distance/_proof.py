@@ -6,11 +6,13 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from qmitten import _native
+from qmitten._base.executors import Executor, Threads
 from qmitten._base.matrices import compressed, modulo_two
 from qmitten._base.parallel import parallel_map
 from qmitten.algebra._gf2 import row_reduce
@@ -22,6 +24,7 @@ from qmitten.distance._symmetry import Symmetry
 _REVISION = 2
 # Work is counted by the kernel, roughly in nanoseconds.
 _WORTH_PLANNING = 10**7
+_WORTH_SENDING = 5 * 10**8
 _TASK_WORK = 10**7, 10**9
 _LEAST_TASKS_PER_STEP = 32
 _MOST_PARTS = 2048
@@ -66,6 +69,27 @@ class _Task:
     parts: int = 1
 
 
+class _Graph:
+    """The kernel's graph, in a form that can be sent to a cluster."""
+
+    def __init__(self, *arrays: Any) -> None:
+        self._arrays, self.kernel = arrays, _native.ClusterGraph(*arrays)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Graph, self._arrays
+
+
+@dataclass(frozen=True)
+class _Search:
+    graph: _Graph
+    plan: _Plan
+    weight: int
+
+    def __call__(self, task: _Task, stop: _native.StopFlag) -> tuple[list[int], list[int]]:
+        order, starts = self.plan.order, self.plan.starts[task.begin : task.end]
+        return self.graph.kernel.search(self.weight, task.part, task.parts, order, starts, stop)
+
+
 class Proof:
     def __init__(self, problem: Problem, symmetry: Symmetry, state: ProofState) -> None:
         self.state, self.spent = state, 0
@@ -85,7 +109,9 @@ class Proof:
         weight, tasks = self._listed
         return self.state.done / len(tasks) if weight == self.state.lower and tasks else 0
 
-    def advance(self, work: float, threads: int, deadline: float) -> Iterator[Support | None]:
+    def advance(
+        self, work: float, threads: int, deadline: float, cluster: Executor | None = None
+    ) -> Iterator[Support | None]:
         """Go on with weight `lower` for about `work`, and raise `lower` if that rules it out.
 
         Yields after each task, when the state is fit to be saved: any logical of that weight.
@@ -97,14 +123,10 @@ class Proof:
         # The time limit may have cut the symmetries short, and saved tasks would not fit that plan.
         if time.monotonic() >= deadline:
             return
-        tasks, graph, weight = self._tasks(), self._graph, state.lower
+        tasks, search = self._tasks(), _Search(self._graph, plan, state.lower)
         count = max(_LEAST_TASKS_PER_STEP, int(len(tasks) * work / max(1, self.expected)))
-
-        def run(task: _Task, stop: _native.StopFlag) -> tuple[list[int], list[int]]:
-            starts = plan.starts[task.begin : task.end]
-            return graph.search(weight, task.part, task.parts, plan.order, starts, stop)
-
-        with parallel_map(run, tasks[state.done :][:count], threads, deadline=deadline) as results:
+        executor = cluster if cluster and self.expected > _WORTH_SENDING else Threads(threads)
+        with executor.map(search, tasks[state.done :][:count], deadline=deadline) as results:
             for logical, taken in results:
                 if logical:
                     yield tuple(logical)
@@ -156,7 +178,7 @@ class Proof:
 
     def _choose_plan(self, threads: int, deadline: float) -> None:
         """Try each on a weight that is ruled out already, and keep the quickest."""
-        weight, graph = max(1, self.state.lower - 1), self._graph
+        weight, graph = max(1, self.state.lower - 1), self._graph.kernel
 
         def run(plan: _Plan, stop: _native.StopFlag) -> list[int]:
             return graph.search(weight, 0, 1, plan.order, plan.starts, stop)[1]
@@ -193,10 +215,9 @@ class Proof:
         return _Plan(order, starts[starts <= np.flatnonzero(marked[order])[-1]].astype(np.int32))
 
     @cached_property
-    def _graph(self) -> _native.ClusterGraph:
+    def _graph(self) -> _Graph:
         problem = self._problem
-        by_column, by_check = compressed(problem.by_column), compressed(problem.checks)
-        return _native.ClusterGraph(*by_column, *by_check, problem.flips)
+        return _Graph(*compressed(problem.by_column), *compressed(problem.checks), problem.flips)
 
     @cached_property
     def _is_even(self) -> bool:

@@ -1,10 +1,12 @@
 """One problem's bracket, and the choice of the next step that may narrow it."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Generic, Self
 
 from qmitten import _native
+from qmitten._base.executors import Executor
 from qmitten.distance._bracket import Bracket, W
 from qmitten.distance._cycles import is_graph, shortest_cycle
 from qmitten.distance._information_sets import any_logical
@@ -19,6 +21,7 @@ from qmitten.distance._symmetry import Symmetry
 WORK_PER_EFFORT = 3 * 10**9
 _FIRST_PROOF_WORK = 10**6
 _PROOF_STEP = 2 * 10**9
+_LONG_PROOF = 10**10
 _LEAST_OWN_SHARE = 0.1
 
 
@@ -113,7 +116,7 @@ class Side:
         listed = self.portfolio.found[: self._options.count or 0]
         return self.lower, self.upper, int(100 * self._best_proof.share_done), sum(map(len, listed))
 
-    def next_step(self, budget: float) -> Iterator[None] | None:
+    def next_step(self, budget: float, executor: Executor) -> Iterator[None] | None:
         """A piece of the proof or a round of the search, or None if neither is worth making."""
         options = self._options
         if self.lower >= self.upper:
@@ -135,11 +138,11 @@ class Side:
                 and self._own_work / own_share < side.spent / view.share
             ):
                 break
-            if step := side.next_step(budget * view.share):
+            if step := side.next_step(budget * view.share, executor):
                 return self._through(view, side, step)
-        return self._own_step(budget - self.spent + self._own_work)
+        return self._own_step(budget - self.spent + self._own_work, executor)
 
-    def _own_step(self, budget: float) -> Iterator[None]:
+    def _own_step(self, budget: float, executor: Executor) -> Iterator[None]:
         options, proof, searched = self._options, self.proof, self.portfolio.spent
         # A proof within sight is mostly left to run. It finds any lighter logical by itself.
         left = min(self.upper - proof.state.lower - 1, 99)
@@ -149,13 +152,16 @@ class Side:
         can_prove = proof.state.done > 0 or self._own_work + proof.expected <= budget
         is_needed = options.prove and (not self.below or self.below.lower >= self.below.upper)
         after_step = proof.spent + min(proof.expected, _PROOF_STEP) - _FIRST_PROOF_WORK
+        if budget == math.inf and (options.exact or options.stop_at) and after_step > _LONG_PROOF:
+            # The proof has to be finished anyway, and the search would hold up a cluster.
+            after_step = math.sqrt(after_step * _LONG_PROOF)
         if is_needed and can_prove and share * after_step <= searched:
-            return self._prove()
+            return self._prove(executor)
         return self.portfolio.play_round()
 
-    def _prove(self) -> Iterator[None]:
+    def _prove(self, executor: Executor) -> Iterator[None]:
         work, options = max(_PROOF_STEP, self._own_work / 10), self._options
-        for logical in self.proof.advance(work, options.threads, options.deadline):
+        for logical in self.proof.advance(work, options.threads, options.deadline, executor):
             if logical:
                 self.portfolio.add([logical])
             if self.lower > self.upper or (logical and len(logical) != self.proof.state.lower):

@@ -1,9 +1,27 @@
-"""Simulation runs, their statistics, and the design run."""
+"""Code searches, simulation runs, their statistics, and the design run."""
 
 from qmitten.pipeline._design import Design, design
 from qmitten.pipeline._rates import Rate
 from qmitten.pipeline._results import SimulationResult, Tally
+from qmitten.pipeline._search.results import FoundCode, SearchProgress, SearchResult
+from qmitten.pipeline._search.run import search_codes
+from qmitten.pipeline._search.target_files import load_targets
+from qmitten.pipeline._search.targets import SearchTargets
 from qmitten.pipeline._simulate import simulate
 from qmitten.pipeline._stats_files import read_stats
 
-__all__ = ["Design", "Rate", "SimulationResult", "Tally", "design", "read_stats", "simulate"]
+__all__ = [
+    "Design",
+    "FoundCode",
+    "Rate",
+    "SearchProgress",
+    "SearchResult",
+    "SearchTargets",
+    "SimulationResult",
+    "Tally",
+    "design",
+    "load_targets",
+    "read_stats",
+    "search_codes",
+    "simulate",
+]

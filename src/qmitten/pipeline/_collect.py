@@ -13,8 +13,8 @@ import stim
 from numpy.typing import NDArray
 
 from qmitten import _native
-from qmitten._base.parallel import parallel_map
-from qmitten.decoding import DecodedBatch, ErrorSampler, Stage, StageUse, TelescopeDecoder
+from qmitten._base.executors import Executor
+from qmitten.decoding import ErrorSampler, Stage, StageUse, TelescopeDecoder
 from qmitten.decoding._cascade import Crew
 from qmitten.decoding._decoder import chunk_size
 from qmitten.decoding._error_model import ErrorModel
@@ -63,23 +63,24 @@ class Task:
         detectors, observables = self.sampler._sample(shots.start, len(shots), stop)
         batch = self.decoder._telescope.decode(detectors, Crew(stop))
         failed = batch.undecided | (batch.observables != observables).any(axis=1)
-        return _Outcome(shots, failed, batch, time.perf_counter() - start)
+        return _Outcome(shots, failed, batch.stage, batch.stages, time.perf_counter() - start)
 
 
 @dataclass(frozen=True, eq=False)
 class _Outcome:
     shots: range
     failed: NDArray[np.bool_]
-    batch: DecodedBatch
+    stage: NDArray[np.integer[Any]]
+    uses: tuple[StageUse, ...]
     seconds: float
 
     def tally(self, count: int) -> Tally:
         """Of the first `count` shots. The times are shared out in proportion."""
-        stage = self.batch.stage[:count]
+        stage = self.stage[:count]
         uses: list[StageUse] = []
         # Shots that no error could explain never enter the first stage.
-        reached = min(count, self.batch.stages[0].reached)
-        for position, use in enumerate(self.batch.stages):
+        reached = min(count, self.uses[0].reached)
+        for position, use in enumerate(self.uses):
             accepted, share = int((stage == position).sum()), reached / max(1, use.reached)
             times = use.seconds * share, use.latency_seconds * share
             uses.append(StageUse(use.name, reached, accepted, *times))
@@ -90,11 +91,30 @@ class _Outcome:
         )
 
 
+@dataclass(frozen=True)
+class _TurnTaker:
+    """`resumed` has the shots of each task that an earlier run took."""
+
+    tasks: Sequence[Task]
+    resumed: list[int]
+
+    def shots_before(self, turn: int, task: int) -> int:
+        count = len(self.tasks)
+        return max(self.resumed[task], (turn - task + count - 1) // count)
+
+    def __call__(self, turns: range, stop: _native.StopFlag) -> list[_Outcome]:
+        before = self.shots_before
+        return [
+            task.run(range(before(turns.start, i), before(turns.stop, i)), stop)
+            for i, task in enumerate(self.tasks)
+        ]
+
+
 def collect(
     tasks: Sequence[Task],
     shots: int,
     max_errors: int | None,
-    threads: int,
+    executor: Executor,
     deadline: float,
     log: StatsLog | None,
     progress: Callable[[list[Tally]], object],
@@ -109,30 +129,21 @@ def collect(
     if log:
         tallies = [t + log.earlier(task.strong_id) for t, task in zip(tallies, tasks, strict=True)]
     resumed = [tally.shots for tally in tallies]
-    size = _FIRST_CHUNK
+    size, taker = _FIRST_CHUNK, _TurnTaker(tasks, resumed)
 
     def errors_left() -> float:
         return math.inf if max_errors is None else max_errors - sum(t.errors for t in tallies)
 
-    def shots_before(turn: int, task: int) -> int:
-        return max(resumed[task], (turn - task + count - 1) // count)
-
     def chunks() -> Iterator[range]:
         turn = min(done * count + task for task, done in enumerate(resumed))
         while turn < shots and errors_left() > 0:
-            fair_share = max(size // 4, math.ceil((shots - turn) / threads))
+            fair_share = max(size // 4, math.ceil((shots - turn) / executor.workers))
             turns = range(turn, min(shots, turn + min(size, fair_share)))
             turn = turns.stop
             yield turns
 
-    def run(turns: range, stop: _native.StopFlag) -> list[_Outcome]:
-        return [
-            task.run(range(shots_before(turns.start, i), shots_before(turns.stop, i)), stop)
-            for i, task in enumerate(tasks)
-        ]
-
     progress(tallies)
-    with parallel_map(run, chunks(), threads, deadline=deadline) as results:
+    with executor.map(taker, chunks(), deadline=deadline) as results:
         for outcomes in results:
             failures = sorted(
                 (outcome.shots.start + shot) * count + i
@@ -141,7 +152,7 @@ def collect(
             )
             end = failures[int(errors_left()) - 1] + 1 if len(failures) >= errors_left() else shots
             for i, (task, outcome) in enumerate(zip(tasks, outcomes, strict=True)):
-                kept = min(outcome.shots.stop, shots_before(end, i)) - outcome.shots.start
+                kept = min(outcome.shots.stop, taker.shots_before(end, i)) - outcome.shots.start
                 tally = outcome.tally(kept)
                 tallies[i] += tally
                 if log and kept:
@@ -149,7 +160,8 @@ def collect(
             progress(tallies)
             if errors_left() <= 0:
                 break
-            size = _next_size(outcomes, sum(tallies, Tally()), errors_left() / threads, deadline)
+            wanted = errors_left() / executor.workers
+            size = _next_size(outcomes, sum(tallies, Tally()), wanted, deadline)
             size = min(size, count * chunk_size(tasks[0].decoder))
     return tallies
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from qmitten import __version__
+from qmitten._base.cluster import Scheduler, open_executor
 from qmitten._base.documents import check_format_version, read_document
 from qmitten._base.errors import InputError, check_integer, check_seed
 from qmitten._base.files import PathLike, make_folder, write_json, write_text
@@ -77,6 +78,7 @@ def design(
     stages: str | Sequence[Stage] | None = None,
     seed: int = 0,
     threads: int | None = None,
+    scheduler: Scheduler = None,
     time_limit: float | None = None,
     progress: Callable[[CodeDistance | SimulationResult], None] | None = None,
     schedule_progress: Callable[[FoundSchedule], None] | None = None,
@@ -111,6 +113,8 @@ def design(
     noise.at(rates[0])
     folder = Path(out)
     _check_is_free_for(code, folder)
+    with open_executor(scheduler, threads):
+        pass  # A wrong address is reported now, and not after the first steps.
 
     def time_left() -> float:
         return max(0, deadline - time.monotonic())
@@ -143,6 +147,7 @@ def design(
         out=folder / "stats.csv",
         seed=seed,
         threads=threads,
+        scheduler=scheduler,
         time_limit=time_left(),
         progress=progress,
     )

@@ -52,6 +52,8 @@ class SimulationResult(Tally):
         complete: Whether the shots or the errors asked for have been reached.
         has_basis_split: Whether the decoder found two bases, or had to use the plain model.
         realtime: The real-time analysis, if a cycle time was given.
+        other_shots: Those that the statistics file holds for the same experiment with other
+            settings, such as another decoder, seed or schedule. They are not counted.
     """
 
     name: str
@@ -62,6 +64,7 @@ class SimulationResult(Tally):
     complete: bool = True
     has_basis_split: bool | None = None
     realtime: RealtimeLoad | None = None
+    other_shots: int = 0
 
     @property
     def rate_per_round(self) -> Rate | None:

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 import stim
 
+from qmitten._base.cluster import Scheduler, open_executor
 from qmitten._base.errors import InputError, check_integer, check_real, check_seed
 from qmitten._base.files import PathLike
 from qmitten._base.parallel import deadline_after, thread_count
@@ -45,6 +46,7 @@ def simulate(
     out: PathLike | None = None,
     seed: int = 0,
     threads: int | None = None,
+    scheduler: Scheduler = None,
     time_limit: float | None = None,
     progress: Callable[[SimulationResult], None] | None = None,
 ) -> list[SimulationResult]:
@@ -63,6 +65,7 @@ def simulate(
         cycle_seconds: Add the real-time analysis, for a syndrome cycle of this length.
         out: A file for sinter's CSV. Shots that it already holds for the same circuits, decoder
             and seed count towards the totals, and the run goes on from there.
+        scheduler: The address of a Dask scheduler, or a client, whose workers take the shots.
         time_limit: In seconds, shared between the results.
         progress: Called with each result as it grows. The first call for a result, which comes
             before its decoder is set up, is the one with no `stages`.
@@ -131,14 +134,20 @@ def simulate(
         ]
         split = all(task.decoder.has_basis_split for task in tasks)
         until = time.monotonic() + (deadline - time.monotonic()) * share
-        tallies = collect(tasks, shots, max_errors, workers, until, log, lambda t: report(t, split))
-        result = report(tallies, split)
+        tallies = collect(
+            tasks, shots, max_errors, executor, until, log, lambda t: report(t, split)
+        )
+        others = log.other_shots({task.strong_id: task.metadata for task in tasks}) if log else 0
+        result = replace(report(tallies, split), other_shots=others)
         if cycle_seconds is not None and result.stages[0].reached:
             load = realtime_load(tasks[0].decoder, result.stages, cycle_seconds=cycle_seconds)
             result = replace(result, realtime=load)
         return result
 
-    with nullcontext() if out is None else StatsLog(out) as log:
+    with (
+        open_executor(scheduler, workers) as executor,
+        nullcontext() if out is None else StatsLog(out) as log,
+    ):
         return [run(point, log, 1 / (len(points) - i)) for i, point in enumerate(points)]
 
 

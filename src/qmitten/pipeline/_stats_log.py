@@ -4,6 +4,7 @@ import fcntl
 import os
 import re
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
@@ -24,6 +25,7 @@ class StatsLog:
 
     def __init__(self, path: PathLike) -> None:
         self._path = Path(path)
+        self._marks: dict[str, set[str]] = {}
         make_folder(self._path.parent)
         with file_errors("write", path):
             if self._path.exists() and not self._path.is_file():
@@ -61,6 +63,15 @@ class StatsLog:
     def earlier(self, strong_id: str) -> Tally:
         """What the file holds for one task."""
         return self._earlier.get(strong_id, Tally())
+
+    def other_shots(self, tasks: Mapping[str, dict[str, Any]]) -> int:
+        """Those of other tasks with the error model of one of these, or with its code and p.
+
+        `tasks` gives the metadata for each strong id.
+        """
+        ours = {mark for metadata in tasks.values() for mark in _marks(metadata)}
+        others = (key for key, marks in self._marks.items() if key not in tasks and marks & ours)
+        return sum(self._earlier[key].shots for key in others)
 
     def append(self, strong_id: str, decoder: str, metadata: dict[str, Any], tally: Tally) -> None:
         counts = Counter(undecided=tally.undecided)
@@ -113,7 +124,14 @@ class StatsLog:
         totals: dict[str, Tally] = {}
         for row in rows:
             totals[row.strong_id] = totals.get(row.strong_id, Tally()) + _tally(row)
+            self._marks[row.strong_id] = _marks(row.json_metadata)
         return totals
+
+
+def _marks(metadata: Any) -> set[str]:
+    fields = metadata if isinstance(metadata, dict) else {}
+    kinds = ("model",), ("checks", "p")
+    return {repr([fields[key] for key in kind]) for kind in kinds if fields.keys() >= set(kind)}
 
 
 def _tally(row: sinter.TaskStats) -> Tally:

@@ -1,0 +1,118 @@
+#include <algorithm>
+#include <set>
+
+#include "search/group.h"
+
+namespace qmitten {
+namespace {
+
+constexpr size_t kMostEntries = 1 << 20;
+constexpr int64_t kMostSteps = 3'000'000;
+constexpr int kMostTried = 64;
+
+class Finder {
+ public:
+  explicit Finder(const SearchGroup& group) : group_(group), map_(group.order()) {
+    for (int a = 0; a < group.order(); ++a) {
+      int commuting = 0;
+      for (int b = 0; b < group.order(); ++b) commuting += group.times(a, b) == group.times(b, a);
+      kind_.push_back(commuting * (group.order() + 1) + group.element_order(a));
+      const auto is_least = [&](Element z) { return a <= group.times(a, z); };
+      if (std::ranges::all_of(group.centre(), is_least)) conjugators_.push_back(a);
+    }
+    const auto is_central = [&](Element a) { return kind_[a] > group.order() * group.order(); };
+    std::ranges::stable_partition(conjugators_, is_central);
+    choose_generators();
+  }
+
+  std::vector<Element> run() {
+    for (size_t fixed = 0;; ++fixed) {
+      found_.clear();
+      seen_.clear();
+      steps_ = 0;
+      images_ = generators_;
+      extend(generators_.size());
+      add_coset();
+      if (fixed == generators_.size() || branch(fixed)) return std::move(found_);
+    }
+  }
+
+ private:
+  // Each is the one that generates most, among some of the highest order.
+  void choose_generators() {
+    std::vector<Element> by_order(group_.order());
+    for (int a = 0; a < group_.order(); ++a) by_order[a] = a;
+    std::ranges::stable_sort(by_order, {}, [&](Element a) { return -group_.element_order(a); });
+    while (extend(generators_.size()) < group_.order()) {
+      std::vector<Element> outside;
+      for (const Element a : by_order) {
+        if (map_[a] < 0 && outside.size() < kMostTried) outside.push_back(a);
+      }
+      generators_.push_back(0);
+      const auto generated = [&](Element a) {
+        generators_.back() = a;
+        images_ = generators_;
+        return extend(generators_.size());
+      };
+      generated(std::ranges::max(outside, {}, generated));
+    }
+  }
+
+  // Maps the subgroup of the first `count` generators. Returns its order, or 0 if their images give
+  // no injective homomorphism.
+  int extend(size_t count) {
+    std::ranges::fill(map_, -1);
+    reached_.assign(1, group_.identity());
+    map_[group_.identity()] = group_.identity();
+    for (size_t i = 0; i < reached_.size(); ++i) {
+      for (size_t k = 0; k < count; ++k, ++steps_) {
+        const Element next = group_.times(reached_[i], generators_[k]);
+        const Element image = group_.times(map_[reached_[i]], images_[k]);
+        if (map_[next] == image) continue;
+        if (map_[next] >= 0 || kind_[next] != kind_[image]) return 0;
+        map_[next] = image;
+        reached_.push_back(next);
+      }
+    }
+    return reached_.size();
+  }
+
+  // Returns false once a limit is passed.
+  bool branch(size_t level) {
+    for (int image = 0; image < group_.order(); ++image) {
+      if (kind_[image] != kind_[generators_[level]]) continue;
+      images_[level] = image;
+      const bool is_last = level + 1 == generators_.size();
+      if (is_last && seen_.contains(images_)) continue;
+      if (steps_ > kMostSteps) return false;
+      if (extend(level + 1) == 0) continue;
+      if (is_last) add_coset();
+      if (is_last ? found_.size() > kMostEntries : !branch(level + 1)) return false;
+    }
+    return true;
+  }
+
+  void add_coset() {
+    for (const Element c : conjugators_) {
+      const auto conjugate = [&](Element a) {
+        return group_.times(group_.times(c, a), group_.inverse(c));
+      };
+      for (const Element image : map_) found_.push_back(conjugate(image));
+      std::vector<Element> images = images_;
+      for (Element& image : images) image = conjugate(image);
+      seen_.insert(std::move(images));
+    }
+  }
+
+  const SearchGroup& group_;
+  std::vector<int> kind_;  // Automorphisms keep it.
+  std::vector<Element> conjugators_, generators_, images_, map_, reached_, found_;
+  std::set<std::vector<Element>> seen_;
+  int64_t steps_ = 0;
+};
+
+}  // namespace
+
+std::vector<Element> find_automorphisms(const SearchGroup& group) { return Finder(group).run(); }
+
+}  // namespace qmitten

@@ -1,0 +1,27 @@
+#include "search/group.h"
+
+#include <algorithm>
+
+namespace qmitten {
+
+SearchGroup::SearchGroup(PackedRows<const Element> table, std::span<const Element> commutators)
+    : order_(table.count),
+      commutator_order_(commutators.size()),
+      table_(table.data, table.data + table.count * table.width) {
+  while (times(identity_, 0) != 0) ++identity_;
+  for (int a = 0; a < order_; ++a) {
+    int power = a, before = identity_, exponent = 1;
+    for (; power != identity_; ++exponent) power = times(before = power, a);
+    inverses_.push_back(before);
+    element_orders_.push_back(exponent);
+    int other = 0;
+    while (other < order_ && times(a, other) == times(other, a)) ++other;
+    if (other == order_) centre_.push_back(a);
+    Element least = a;
+    for (const Element k : commutators) least = std::min(least, times(a, k));
+    cosets_.push_back(least);
+  }
+  automorphisms_ = find_automorphisms(*this);
+}
+
+}  // namespace qmitten

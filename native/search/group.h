@@ -1,0 +1,45 @@
+// A finite group, with a subgroup of its automorphisms that holds the inner ones.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "algebra/sparse.h"
+
+namespace qmitten {
+
+using Element = int16_t;
+
+class SearchGroup {
+ public:
+  // `commutators` is the commutator subgroup.
+  SearchGroup(PackedRows<const Element> table, std::span<const Element> commutators);
+
+  int order() const { return order_; }
+  Element identity() const { return identity_; }
+  Element times(int a, int b) const { return table_[a * order_ + b]; }
+  Element inverse(int a) const { return inverses_[a]; }
+  int element_order(int a) const { return element_orders_[a]; }
+  const std::vector<Element>& centre() const { return centre_; }
+  int commutator_order() const { return commutator_order_; }
+  // The least element of a's coset of the commutator subgroup.
+  Element commutator_coset(int a) const { return cosets_[a]; }
+
+  // Automorphisms are numbered coset by coset of the inner ones. Number 0 is the identity.
+  int inner_count() const { return order_ / centre_.size(); }
+  int automorphism_count() const { return automorphisms_.size() / order_; }
+  int outer_count() const { return automorphism_count() / inner_count(); }
+  const Element* automorphism(int index) const { return &automorphisms_[size_t(index) * order_]; }
+
+ private:
+  int order_, commutator_order_;
+  Element identity_ = 0;
+  std::vector<Element> table_, inverses_, element_orders_, centre_, cosets_, automorphisms_;
+};
+
+// All of them, in the order of `SearchGroup`. If they are too many or too hard to find, then those
+// that agree with an inner one on the first few generators.
+std::vector<Element> find_automorphisms(const SearchGroup& group);
+
+}  // namespace qmitten

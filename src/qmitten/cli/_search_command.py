@@ -1,0 +1,155 @@
+"""The `search` command."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from qmitten._base.errors import InputError
+from qmitten.cli import _options as o
+from qmitten.cli._interrupts import INTERRUPTED
+from qmitten.cli._output import note, print_json, print_table, printable, progress_bar
+
+if TYPE_CHECKING:
+    from qmitten.pipeline import FoundCode, SearchProgress, SearchResult
+
+_MOST_SHOWN = 20
+
+
+def search(
+    out: Annotated[
+        Path, Option(metavar="DIR", help="For the progress and the codes. A rerun resumes.")
+    ],
+    file: Annotated[
+        Path | None, Argument(metavar="[TARGETS.toml]", help="Targets, which flags replace.")
+    ] = None,
+    min_distance: Annotated[int | None, Option(metavar="D", help="To be proved.")] = None,
+    min_k: Annotated[int | None, Option(metavar="K", help="Logical qubits.")] = None,
+    min_rate: Annotated[str | None, Option(metavar="R", help="k/n, such as 0.3 or 1/3.")] = None,
+    min_qubits: Annotated[int | None, Option(metavar="N", help="Data qubits.")] = None,
+    max_qubits: Annotated[int | None, Option(metavar="N", help="Data qubits.")] = None,
+    max_check_weight: Annotated[
+        int | None, Option(metavar="W", help="By default 9, unless --weights are given.")
+    ] = None,
+    max_logical_weight: Annotated[
+        int | None, Option(metavar="W", help="Of the heaviest operator in the logical basis.")
+    ] = None,
+    shape: Annotated[
+        str | None, Option(metavar="RxC", help="Of the base matrices: 2x4, or 1x2,2x4 for A and B.")
+    ] = None,
+    weights: Annotated[
+        list[str] | None,
+        Option(metavar="PATTERN", help='Of their entries: "3,3" or "2,1;1,2". Repeat it for more.'),
+    ] = None,
+    group: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Repeat it for more. By default, all up to order 255."),
+    ] = None,
+    abelian: Annotated[
+        bool | None, Option("--abelian/--non-abelian", help="Only groups of this kind.")
+    ] = None,
+    self_adjoint: Annotated[
+        bool, Option("--self-adjoint", "--structured", help="As in structured mitten codes.")
+    ] = False,
+    any_basis: Annotated[
+        bool, Option("--any-basis", help="Do not require a canonical logical basis.")
+    ] = False,
+    count: Annotated[
+        int, Option(parser=o.parse_count, metavar="C", help="Stop at so many codes.")
+    ] = 1,
+    json: o.Json = False,
+    seed: o.Seed = 0,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    time_limit: o.TimeLimit = None,
+) -> None:
+    """Search for lifted product codes that meet targets, shortest first, and prove them."""
+    from qmitten.pipeline import SearchTargets, load_targets, search_codes
+    from qmitten.pipeline._search.target_files import parse_rate
+
+    flags: dict[str, Any] = {
+        "min_distance": min_distance,
+        "min_k": min_k,
+        "min_rate": None if min_rate is None else parse_rate(min_rate),
+        "min_qubits": min_qubits,
+        "max_qubits": max_qubits,
+        "max_check_weight": max_check_weight,
+        "max_logical_weight": max_logical_weight,
+        "shape": shape,
+        "weights": weights or None,
+        "groups": group or None,
+        "abelian": abelian,
+        "self_adjoint": self_adjoint or None,
+        "any_basis": any_basis or None,
+    }
+    given = {name: value for name, value in flags.items() if value is not None}
+    if file is None and min_distance is None:
+        raise InputError("Give a distance, such as --min-distance 10, or a file of targets.")
+    o.check_not_replaced([out / "search.json"], [file])
+    targets = SearchTargets(**given) if file is None else load_targets(file, **given)
+    same: dict[str, Any] = {"out": out, "count": count, "seed": seed}
+    interrupted = False
+    try:
+        with progress_bar("Searching") as update:
+            result = search_codes(
+                targets,
+                threads=threads,
+                scheduler=scheduler,
+                time_limit=time_limit,
+                progress=lambda state: update(_label(state), state.codes, count),
+                **same,
+            )
+    except KeyboardInterrupt:
+        result, interrupted = search_codes(targets, time_limit=0, **same), True
+    if json:
+        print_json(result.to_dict())
+    else:
+        _print(result)
+    if interrupted:
+        note("Interrupted. The progress is saved: run the command again to go on.")
+        raise typer.Exit(INTERRUPTED)
+    if result.end != "found":
+        note(result.message + " Run the command again to go on." * (result.end == "time_limit"))
+        raise typer.Exit(1)
+
+
+def _label(state: "SearchProgress") -> str:
+    counts = f"{state.matrices:,} matrices, {state.pairs:,} pairs, {state.codes:,} codes"
+    proving = f"; proving {state.proving}" if state.proving else ""
+    return f"Sweep {state.sweep}, n = {state.n:,}: {counts}{proving}"
+
+
+def _print(result: "SearchResult") -> None:
+    if not result.coverage:
+        return
+    print(f"Weights of the base matrices: {'  '.join(result.to_dict()['patterns'])}\n")
+    rows = [
+        (f.name.replace("_", " "), f.takes, f"{f.entered:,}", f"{f.removed:,}")
+        for f in result.funnel
+    ]
+    print_table([("filter", "takes", "entered", "removed"), *rows])
+    totals = (
+        sum(getattr(row, k) for row in result.coverage)
+        for k in ("ruled_out", "exhausted", "sampled")
+    )
+    groups = "{:,} ruled out, {:,} exhausted and {:,} searched in part".format(*totals)
+    print(
+        f"\nGroups up to order {result.coverage[-1].order}: {groups}, in {result.seconds:,.1f} s."
+    )
+    if result.ruled_out:
+        bounds = (f"{r.bound.replace('_', ' ')} {r.families:,}" for r in result.ruled_out)
+        print(printable(f"Families ruled out by each bound: {', '.join(bounds)}."))
+    listed = [*result.codes[:_MOST_SHOWN], *filter(None, [result.unproved])]
+    if listed:
+        print()
+        head = "n", "k", "distance", "checks", "logicals X/Z", "lightest seen", "group", "folder"
+        print_table([head, *map(_row, listed)])
+    if len(result.codes) > _MOST_SHOWN:
+        print(f"and {len(result.codes) - _MOST_SHOWN:,} more, which search.json lists")
+
+
+def _row(found: "FoundCode") -> tuple[object, ...]:
+    code, weights = found.code, "{x}/{z}".format(**found.code.logical_weight)
+    about = code.check_weight, weights, found.lightest_seen or "", code.group.name
+    return code.n, code.k, found.distance, *about, found.path

@@ -1,0 +1,1 @@
+"""The search for lifted product codes that meet targets."""

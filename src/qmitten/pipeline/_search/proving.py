@@ -1,0 +1,129 @@
+"""The last filter: proving the distance of a pair that the quick search could not fault."""
+
+import shutil
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from qmitten import _native
+from qmitten._base.executors import Executor
+from qmitten._base.files import file_errors
+from qmitten._base.parallel import parallel_map
+from qmitten.codes import LiftedProductCode, save_code
+from qmitten.distance import Bracket, CodeDistance, Witness, code_distance
+from qmitten.pipeline._search.costs import Costs
+from qmitten.pipeline._search.results import FoundCode
+from qmitten.pipeline._search.store import Candidate, Store
+from qmitten.pipeline._search.tasks import Workshop
+
+_EFFORT_PAST_THE_TARGET = 4
+
+
+class _Settled(Exception):
+    """The bracket has come to lie on one side of the target."""
+
+
+class Prover:
+    """It keeps the code folders within `folder`, and the checkpoint of the proof under way."""
+
+    def __init__(self, workshop: Workshop, store: Store, folder: Path) -> None:
+        self._workshop, self._store, self._folder = workshop, store, folder
+
+    def settle(
+        self,
+        candidate: Candidate,
+        executor: Executor,
+        threads: int,
+        deadline: float,
+        progress: Callable[[CodeDistance], None],
+    ) -> None:
+        """Record it as proved or as refuted, or at the deadline its bracket so far."""
+        targets, store = self._workshop.plan.targets, self._store
+        code = self._workshop.code(candidate.group, candidate.a, candidate.b, None)
+        weight = max(code.logical_weight.values())
+        if weight > (targets.max_logical_weight or weight):
+            store.update(candidate, "pairing", status="refuted")
+            return
+        checkpoint = self._folder / f"proof-{candidate.id}.json"
+        seen: list[CodeDistance] = []
+
+        def narrowed(watch: Callable[[CodeDistance], None], **options: Any) -> CodeDistance:
+            options |= {"seed": self._workshop.seed, "threads": threads, "scheduler": executor}
+            left = max(0, deadline - time.monotonic())
+            return code_distance(
+                code, exact=True, checkpoint=checkpoint, time_limit=left, progress=watch, **options
+            )
+
+        def until_settled(bracket: CodeDistance) -> None:
+            seen[:] = [bracket]
+            progress(bracket)
+            if not (bracket.lower or 0) < targets.min_distance <= (bracket.upper or 0):
+                raise _Settled
+
+        with suppress(_Settled):
+            narrowed(until_settled)
+        distance = seen[0]
+        if (distance.upper or 0) < targets.min_distance:
+            store.update(candidate, "proof", status="refuted", brackets=_described(distance))
+        elif (distance.lower or 0) < targets.min_distance:
+            store.update(candidate, None, brackets=_described(distance))
+            return
+        else:
+            if not distance.exact:
+                distance = narrowed(progress, effort=_EFFORT_PAST_THE_TARGET)
+            store.update(
+                candidate,
+                "proved",
+                status="proved",
+                name=f"{code.n}-{code.k}-{distance.lower}-{store.counts()['proved'] + 1}",
+                n=code.n,
+                k=code.k,
+                distance=distance.lower,
+                logical_weight=weight,
+                lightest_seen=self._lightest(candidate, code, distance.upper or 0),
+                brackets=_described(distance),
+            )
+        with file_errors("remove", checkpoint):
+            checkpoint.unlink(missing_ok=True)
+        shutil.rmtree(self._folder / "codes" / _unproved_name(candidate), ignore_errors=True)
+
+    def found(self, candidate: Candidate, *, save: bool) -> FoundCode:
+        """With `save`, its folder is written unless it is there."""
+        assert candidate.brackets is not None
+        name = candidate.name or _unproved_name(candidate)
+        code = self._workshop.code(candidate.group, candidate.a, candidate.b, name)
+        x, z = (
+            Bracket(side["lower"], Witness(side["type"], tuple(side["qubits"])))
+            for side in map(candidate.brackets.__getitem__, "xz")
+        )
+        path = self._folder / "codes" / name
+        # The folder's last file to be written.
+        if save and not (path / "code.json").exists():
+            save_code(code, path)
+        distance = CodeDistance.from_sides(x, z)
+        return FoundCode(code, distance, candidate.lightest_seen, path if save else None)
+
+    def _lightest(self, candidate: Candidate, code: LiftedProductCode, weight: int) -> int:
+        ground, costs = (
+            self._workshop.ground(candidate.group),
+            Costs(self._workshop.plan, code.group.order),
+        )
+        product = _native.Product(*ground.factors(candidate.a, candidate.b))
+        work = costs.counting(weight, len(code.group.centre))
+
+        def count(seed: int, stop: _native.StopFlag) -> int:
+            return product.count_logicals(weight, work, seed, stop)
+
+        with parallel_map(count, [ground.seed], 1) as results:
+            return max(next(results), 1)
+
+
+def _unproved_name(candidate: Candidate) -> str:
+    return f"unproved-{candidate.id}"
+
+
+def _described(distance: CodeDistance) -> dict[str, Any]:
+    sides = {"x": distance.x, "z": distance.z}
+    return {k: {"lower": b.lower, **b.witness.to_dict()} for k, b in sides.items() if b.witness}

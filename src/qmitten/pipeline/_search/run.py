@@ -1,0 +1,161 @@
+"""A code search, from its targets to its result."""
+
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from qmitten._base.cluster import Scheduler, open_executor
+from qmitten._base.errors import InputError, check_integer, check_seed
+from qmitten._base.executors import Executor
+from qmitten._base.files import PathLike, make_folder, write_json
+from qmitten._base.parallel import deadline_after, thread_count
+from qmitten.distance import CodeDistance
+from qmitten.pipeline._search.database import FILE_NAME, open_database
+from qmitten.pipeline._search.plan import plan_for
+from qmitten.pipeline._search.proving import Prover
+from qmitten.pipeline._search.results import SearchProgress, SearchResult, coverage_of, funnel_of
+from qmitten.pipeline._search.store import Store
+from qmitten.pipeline._search.sweeps import Sweeps
+from qmitten.pipeline._search.target_files import load_targets
+from qmitten.pipeline._search.targets import SearchTargets, weights_text
+from qmitten.pipeline._search.tasks import Workshop
+
+MAX_COUNT = 100_000
+_SECONDS_BETWEEN_REPORTS = 0.2
+
+
+def search_codes(
+    targets: SearchTargets | PathLike,
+    *,
+    out: PathLike | None = None,
+    count: int = 1,
+    seed: int = 0,
+    threads: int | None = None,
+    scheduler: Scheduler = None,
+    time_limit: float | None = None,
+    progress: Callable[[SearchProgress], None] | None = None,
+) -> SearchResult:
+    """Search lifted products, shortest first, until `count` are proved to meet the targets.
+
+    It also ends at the time limit, or once it has tested every code. It may run for ever.
+
+    Args:
+        targets: Or a TOML or JSON file of them.
+        out: A folder for the progress, the result and a folder for each code. A later call with
+            the same targets and seed goes on from there.
+        scheduler: The address of a Dask scheduler, or a client, whose workers do the work.
+
+    >>> [found] = search_codes(SearchTargets(min_distance=6, min_k=12)).codes
+    >>> found.code.n, found.code.k, found.distance.lower
+    (60, 12, 6)
+    """
+    deadline, workers, seed = deadline_after(time_limit), thread_count(threads), check_seed(seed)
+    count = check_integer("The number of codes", count, 1, MAX_COUNT)
+    targets = targets if isinstance(targets, SearchTargets) else load_targets(targets)
+    workshop = Workshop(plan_for(targets), seed)
+    with ExitStack() as stack:
+        executor = stack.enter_context(open_executor(scheduler, workers))
+        folder = make_folder(out or stack.enter_context(tempfile.TemporaryDirectory()))
+        settings = targets.to_dict() | {"seed": seed}
+        store = Store(stack.enter_context(open_database(folder / FILE_NAME, settings)))
+        run = _Run(workshop, store, folder, executor, deadline, progress, save=bool(out))
+        try:
+            run.until(count, workers)
+        finally:
+            run.note_the_time()
+        result = run.result(count)
+        if out:
+            write_json(folder / "search.json", result.to_dict())
+        return result
+
+
+class _Run:
+    def __init__(
+        self,
+        workshop: Workshop,
+        store: Store,
+        folder: Path,
+        executor: Executor,
+        deadline: float,
+        progress: Callable[[SearchProgress], None] | None,
+        *,
+        save: bool,
+    ) -> None:
+        self._workshop, self._plan, self._store, self._save = workshop, workshop.plan, store, save
+        self._executor, self._deadline, self._progress = executor, deadline, progress
+        self._sweeps = Sweeps(workshop, store, executor, deadline)
+        self._prover = Prover(workshop, store, folder)
+        self._reported = time.monotonic()
+        self._began = self._reported - store.get("seconds", 0)
+        patterns = list(map(weights_text, self._plan.patterns))
+        if store.get("patterns", patterns) != patterns:
+            raise InputError(f"The search in {folder} has other weight patterns than this one.")
+        store.put("patterns", patterns)
+
+    def until(self, count: int, threads: int) -> None:
+        store, ended = self._store, object()
+        if self._plan.obstacle:
+            return
+        with closing(self._sweeps.steps()) as steps:
+            while store.counts()["proved"] < count and time.monotonic() < self._deadline:
+                if waiting := next(store.candidates("waiting", 1), None):
+                    settle = self._prover.settle
+                    settle(waiting, self._executor, threads, self._deadline, self._report)
+                    if self._save and (proved := store.proved(waiting)):
+                        self._prover.found(proved, save=True)
+                elif next(steps, ended) is ended:
+                    return
+                self._report()
+
+    def note_the_time(self) -> None:
+        self._store.put("seconds", round(time.monotonic() - self._began, 3))
+
+    def result(self, count: int) -> SearchResult:
+        plan, store = self._plan, self._store
+        codes = [self._prover.found(c, save=self._save) for c in store.candidates("proved", count)]
+        begun = [c for c in store.candidates("waiting", 1) if c.brackets and len(codes) < count]
+        ruled_out = [plan.obstacle] if plan.obstacle else store.ruled_out()
+        coverage = coverage_of(plan, store.statuses())
+        end: Any = "found" if len(codes) == count else "time_limit"
+        so_far = f"{len(codes):,} of {count:,} codes" if codes else "no code"
+        message = f"The time limit came with {so_far} proved."
+        if end == "found":
+            message = f"Found {count:,} {'code' if count == 1 else 'codes'}."
+        elif self._sweeps.is_exhausted and any(row.exhausted for row in coverage):
+            end, patterns = "exhausted", " and ".join(map(weights_text, plan.patterns))
+            message = (
+                f"Every {plan.name} product with the weights {patterns} is tested or ruled out, "
+                f"up to {coverage[-1].n:,} qubits, with {so_far} found."
+            )
+        elif self._sweeps.is_exhausted or plan.obstacle:
+            reasons = (f"By the {r.bound.replace('_', ' ')} bound: {r.reason}" for r in ruled_out)
+            end = "ruled_out"
+            message = (
+                f"The targets are ruled out. {' '.join(reasons) or 'No group is of that kind.'}"
+            )
+        return SearchResult(
+            plan.targets,
+            tuple(codes),
+            self._prover.found(begun[0], save=self._save) if begun else None,
+            end,
+            message,
+            plan.patterns,
+            funnel_of(plan, store.counts()),
+            tuple(ruled_out),
+            coverage,
+            self._workshop.seed,
+            store.get("seconds", 0),
+        )
+
+    def _report(self, proving: CodeDistance | None = None) -> None:
+        if time.monotonic() - self._reported < _SECONDS_BETWEEN_REPORTS:
+            return
+        self._reported = time.monotonic()
+        self.note_the_time()
+        if self._progress:
+            counts, n = self._store.counts(), self._sweeps.order * self._plan.blocks
+            totals = counts["matrices"], counts["pairs"], counts["proved"]
+            self._progress(SearchProgress(n, self._sweeps.sweep + 1, *totals, proving))

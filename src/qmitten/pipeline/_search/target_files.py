@@ -1,0 +1,78 @@
+"""Files of search targets."""
+
+from fractions import Fraction
+from typing import Any
+
+import pydantic
+
+from qmitten._base.documents import check_format_version, lower_keys, read_document, validate
+from qmitten._base.errors import InputError
+from qmitten._base.files import PathLike
+from qmitten.codes._code_documents import group_from_fields
+from qmitten.codes._code_schema import GroupFields
+from qmitten.pipeline._search.targets import SearchTargets
+
+FORMAT_VERSION = 1
+
+_SYNONYMS = {"group": "groups", "structured": "self_adjoint", "shapes": "shape"}
+
+
+class _Document(pydantic.BaseModel):
+    model_config = pydantic.ConfigDict(extra="forbid")
+
+    min_distance: int | None = None
+    min_k: int | None = None
+    min_rate: float | str | None = None
+    min_qubits: int | None = None
+    max_qubits: int | None = None
+    max_check_weight: int | None = None
+    max_logical_weight: int | None = None
+    shape: str | list[Any] | None = None
+    weights: str | list[Any] | None = None
+    groups: str | GroupFields | list[str | GroupFields] | None = None
+    abelian: bool | None = None
+    self_adjoint: bool | None = None
+    any_basis: bool | None = None
+    format_version: int | None = None
+
+    @pydantic.model_validator(mode="before")
+    @classmethod
+    def _as_flags_are_spelt(cls, document: dict[str, Any]) -> Any:
+        given = lower_keys(document)
+        names = (key.replace("-", "_").replace(" ", "_") for key in given)
+        renamed = dict(zip((_SYNONYMS.get(n, n) for n in names), given.values(), strict=True))
+        if len(renamed) < len(given):
+            raise ValueError("a field is given twice, in different spellings")
+        return renamed
+
+
+def load_targets(path: PathLike, **changes: Any) -> SearchTargets:
+    """Read the arguments of `SearchTargets` from TOML or JSON. `changes` replace the file's."""
+    document = read_document(path)
+    try:
+        checked = validate(_Document, document)
+        check_format_version(checked.format_version, FORMAT_VERSION)
+        values = {k: v for k, v in checked if v is not None and k != "format_version"}
+        if "groups" in values:
+            listed = checked.groups if isinstance(checked.groups, list) else [checked.groups]
+            values["groups"] = list(map(group_from_fields, listed))
+        if "min_rate" in values:
+            values["min_rate"] = parse_rate(values["min_rate"])
+        if "min_distance" not in values | changes:
+            raise InputError("The field 'min_distance' is missing.")
+        return SearchTargets(**values | changes)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def parse_rate(text: str | float) -> float:
+    """From 0.2, 1/5 or 20%."""
+    if not isinstance(text, str):
+        return text
+    number = "".join(text.split())
+    try:
+        if "/" in number:
+            return float(Fraction(number))
+        return float(number[:-1]) / 100 if number.endswith("%") else float(number)
+    except (ValueError, ArithmeticError):
+        raise InputError(f"Cannot read the rate {text!r}. Write 0.2, 1/5 or 20%.") from None
