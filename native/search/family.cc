@@ -64,7 +64,10 @@ void Family::list_choices(Slot& slot, Terms& chosen, size_t first_orbit) const {
     sort_entry(&slot.choices[slot.choices.size() - size], size);
   }
   for (size_t i = first_orbit; size < weight && i < singles_.size() + paired_.size(); ++i) {
+    const size_t orbits = singles_.size() + paired_.size() - i;
+    if (size + orbits + std::min(orbits, paired_.size()) < weight) break;
     if (i >= singles_.size()) {
+      if ((weight - size) % 2) break;
       chosen.push_back(paired_[i - singles_.size()]);
       chosen.push_back(group_.inverse(chosen.back()));
     } else if (!slot.has_identity || singles_[i] != group_.identity()) {

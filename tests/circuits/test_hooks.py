@@ -46,14 +46,26 @@ def test_the_distance_is_that_of_the_whole_circuit(code, seed, rounds, pipelined
         check_witness(circuit.detector_error_model(), bracket.witness)
 
 
-def test_z_checks_first_is_bounded_on_the_circuit_itself():
-    code = steane()
-    schedule = Schedule(random_schedule(code, 0).layers[::-1])
+@given(codes, seeds, st.integers(2, 3))
+def test_z_checks_first_come_down_to_the_hook_extended_code_too(code, seed, rounds):
+    assume(code.k)
+    schedule = Schedule(random_schedule(code, seed).layers[::-1])
+    assert hooked_memories(code, schedule)
+    found = schedule_distance(code, schedule, exact=True)
+    for basis, bracket in ("X", found.x), ("Z", found.z):
+        circuit = memory_circuit(code, basis=basis, rounds=rounds, p=0.01, schedule=schedule)
+        assert bracket.lower == circuit_distance(circuit, exact=True, method="walk").upper
+        check_witness(circuit.detector_error_model(), bracket.witness)
+
+
+def test_an_interleaved_schedule_is_bounded_on_the_circuit_itself():
+    code = CssCode([[1, 1, 1, 1]], [[1, 1, 1, 1]])
+    schedule = Schedule([[(0, q), (1, (q + 2) % 4)] for q in range(4)])
     assert hooked_memories(code, schedule) is None
     found = schedule_distance(code, schedule)
     for basis, bracket in ("X", found.x), ("Z", found.z):
-        assert bracket.lower == bracket.upper == 2
-        circuit = memory_circuit(code, basis=basis, rounds=3, p=0.01, schedule=schedule)
+        assert bracket.lower == bracket.upper == 1
+        circuit = memory_circuit(code, basis=basis, rounds=2, p=0.01, schedule=schedule)
         check_witness(circuit.detector_error_model(), bracket.witness)
 
 

@@ -92,3 +92,12 @@ def test_design_searches_for_a_users_code_and_keeps_the_schedule(qmitten, folder
 )
 def test_bad_input(qmitten, line, message):
     assert message in qmitten(line, 2).err
+
+
+@pytest.mark.parametrize("limit", ["--time-limit 0", "--effort 0.01 --time-limit 600"])
+def test_a_limit_ends_exact_with_no_less_than_was_known(qmitten, limit):
+    plain, exact = (
+        qmitten(f"schedule mitten-200 {limit} {flag} --json", status).json["circuit_distance"]
+        for flag, status in [("", 0), ("--exact", 1)]
+    )
+    assert all(plain[basis]["lower"] <= exact[basis]["lower"] for basis in "xz")

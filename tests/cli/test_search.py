@@ -62,7 +62,7 @@ def test_ctrl_c_and_kill_lose_nothing_and_count_nothing_twice(qmitten, folder):
         process.send_signal(how)
         printed = process.communicate()[0]
         assert process.returncode == status
-        assert how == signal.SIGKILL or json.loads(printed)["coverage"]
+        assert how == signal.SIGKILL or json.loads(printed)["end"] == "interrupted"
     resumed, whole = (qmitten(f"{line} {out}").json for out in ("cut", "whole"))
     assert resumed["funnel"] == whole["funnel"]
     assert resumed["codes"][0] | {"path": 0} == whole["codes"][0] | {"path": 0}

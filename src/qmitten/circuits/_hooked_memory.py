@@ -18,17 +18,19 @@ HARMFUL: tuple[Kind, Kind] = "Z", "X"
 
 
 class HookedMemory:
-    """One basis of a memory in which every qubit meets its X checks before its Z checks.
+    """One basis of a memory in which every qubit meets its `first` kind of check before the other.
 
     Its faults are named as they are in the first round in which they can happen, so they are
-    mechanisms of `memory_circuit` with any number of rounds.
+    mechanisms of `memory_circuit` with any number of rounds, or if Z is first with at least two.
     """
 
-    def __init__(self, hooks: Hooks, qubits: Indices) -> None:
+    def __init__(self, hooks: Hooks, qubits: Indices, first: Kind = "X") -> None:
         self.hooks, self.problem = hooks, hooks.problem(qubits)
         has_detector = row_weights(hooks.code.hx if hooks.kind == "Z" else hooks.code.hz) > 0
-        # Hooks of Z checks come after the X checks of their round, and show in the next.
-        skipped = int(has_detector.sum()) if hooks.kind == "Z" else 0
+        # Hooks of the later checks show in the next round, whose X detectors precede its Z ones.
+        skipped = 0 if hooks.kind == first else int(has_detector.sum())
+        if (hooks.kind, first) == ("X", "Z"):
+            skipped += np.count_nonzero(row_weights(hooks.code.hx))
         self._detectors = skipped + np.cumsum(has_detector) - 1
 
     def fault(self, column: int) -> Fault:
@@ -67,13 +69,15 @@ def code_logical(code: CssCode, kind: Kind) -> Support:
 
 
 def hooked_memories(code: CssCode, schedule: Schedule) -> list[HookedMemory] | None:
-    """For the X and the Z basis, or None if some qubit meets a Z check before an X check."""
+    """For the X and the Z basis, or None if neither kind of check is first on every qubit."""
     gates = np.array([gate for layer in schedule.layers for gate in layer], np.int32).reshape(-1, 2)
     checks, qubits = gates.T
     is_x = checks < code.hx.shape[0]
     by_qubit = np.argsort(qubits, kind="stable")
-    if ((np.diff(qubits[by_qubit]) == 0) & (np.diff(is_x[by_qubit].astype(int)) > 0)).any():
+    changes = np.diff(is_x[by_qubit].astype(int))[np.diff(qubits[by_qubit]) == 0]
+    if (changes > 0).any() and (changes < 0).any():
         return None
+    first: Kind = "Z" if (changes > 0).any() else "X"
     in_order, count = qubits[np.argsort(checks, kind="stable")], int(is_x.sum())
     halves: Mapping[Kind, Indices] = {"X": in_order[:count], "Z": in_order[count:]}
-    return [HookedMemory(Hooks(code, kind), halves[kind]) for kind in HARMFUL]
+    return [HookedMemory(Hooks(code, kind), halves[kind], first) for kind in HARMFUL]

@@ -32,7 +32,8 @@ def schedule_distance(
     """Bracket the circuit distance of a memory in each basis. Options are as for `code_distance`.
 
     If every qubit meets its X checks before its Z checks, the brackets and their witnesses hold for
-    any number of rounds. Otherwise they are those of a memory with `default_rounds(code)`.
+    any number of rounds, and if its Z checks come first, for at least two. Otherwise they are those
+    of a memory with `default_rounds(code)`, and `known` is not used.
 
     Args:
         known: Fault sets to start from. Those that do not fit the schedule are ignored.

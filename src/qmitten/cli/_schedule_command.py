@@ -65,7 +65,8 @@ def schedule(
         )
     if given is None and not prove:
         raise InputError("--no-prove goes with --schedule.")
-    out = o.file_or_stream(out)
+    if out is not None and o.file_or_stream(out) is None:
+        raise InputError("A schedule is written to a file. Name one, such as --out schedule.json.")
     o.check_not_replaced([out], [source, hx, hz])
     if out is not None and make_folder(out.parent) and out.is_dir():
         raise InputError(f"{out} is a folder. Name a file, such as {out / 'schedule.json'}.")
@@ -87,7 +88,10 @@ def schedule(
 
         def bound(start: "FoundSchedule", known: list[Any], **options: Any) -> None:
             def step(distance: "circuits.ScheduleDistance") -> None:
-                show(replace(start, distance=distance))
+                pairs = (distance.x, start.distance.x), (distance.z, start.distance.z)
+                x, z = (max(pair, key=lambda bracket: bracket.lower or 0).lower for pair in pairs)
+                sides = replace(distance.x, lower=x), replace(distance.z, lower=z)
+                show(replace(start, distance=circuits.ScheduleDistance(*sides)))
 
             options |= shared() | {"known": known, "progress": step}
             step(circuits.schedule_distance(code, start.schedule, **options))
@@ -97,10 +101,12 @@ def schedule(
                 bound(*_given(given, code, pipelined), effort=effort, exact=exact, prove=prove)
             elif not recorded:
                 chosen: Any = style and style.lower().replace("colour", "color")
-                options = {"style": chosen, "mix": mix, "effort": effort} | shared()
+                # With --exact, the rest of the time is the proof's.
+                work = 1 if exact and effort is None else effort
+                options = {"style": chosen, "mix": mix, "effort": work} | shared()
                 show(circuits.search_schedule(code, progress=show, **options))
             if exact and given is None and code.k and not seen[0].distance.exact:
-                bound(seen[0], _witnesses(seen[0]), exact=True)
+                bound(seen[0], _witnesses(seen[0]), exact=True, effort=effort)
         except KeyboardInterrupt:
             if not seen:
                 raise

@@ -1,5 +1,6 @@
 """The `search` command."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -7,6 +8,7 @@ import typer
 from typer import Argument, Option
 
 from qmitten._base.errors import InputError
+from qmitten._base.files import write_json
 from qmitten.cli import _options as o
 from qmitten.cli._interrupts import INTERRUPTED
 from qmitten.cli._output import note, print_json, print_table, printable, progress_bar
@@ -102,6 +104,9 @@ def search(
             )
     except KeyboardInterrupt:
         result, interrupted = search_codes(targets, time_limit=0, **same), True
+        if result.end == "time_limit":
+            result = replace(result, end="interrupted", message="The search was interrupted.")
+            write_json(out / "search.json", result.to_dict())
     if json:
         print_json(result.to_dict())
     else:

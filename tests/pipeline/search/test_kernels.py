@@ -134,6 +134,16 @@ def test_a_product_is_the_lifted_product(name, of_a, of_b, seed):
         assert product.count_logicals(min(weights), 10**7, seed, GO) == weights.count(min(weights))
 
 
+@pytest.mark.parametrize("self_adjoint", [False, True])
+def test_entries_of_nearly_the_whole_group_are_listed(self_adjoint):
+    assert (
+        len(
+            {key for _, key, _ in screened(parse_group("C90"), ((89,),), self_adjoint=self_adjoint)}
+        )
+        == 1
+    )
+
+
 def test_copies_of_a_smaller_code_are_not_connected():
     kernel, pattern = kernel_of(parse_group("C6")), kernel_pattern(((2, 1),))
     assert not _native.Product(kernel, pattern, [0, 2, 1], pattern, [1, 3, 0]).is_connected

@@ -65,6 +65,10 @@ def test_distance_ten_from_nothing_but_the_target(tmp_path):
         ({"min_distance": 6, "min_k": 12, "shape": (1, 1), "max_check_weight": 6}, 72),
         ({"min_distance": 8, "max_check_weight": 8}, None),
         ({"min_distance": 1}, None),
+        ({"min_distance": 4, "max_check_weight": 6, "shape": "2x4"}, None),
+        ({"min_distance": 3, "max_qubits": 25, "max_check_weight": 20}, 20),
+        ({"min_distance": 3, "max_check_weight": 4}, None),
+        ({"min_distance": 6, "min_k": 12, "max_qubits": 72, "max_check_weight": 6}, 72),
     ],
 )
 def test_what_is_found_meets_the_targets(options, n):
@@ -200,7 +204,7 @@ def test_a_proof_that_the_time_limit_cuts_short_is_shown_as_such(tmp_path, monke
         ({"min_distance": 4, "weights": "4,3", "max_check_weight": 9}, "check_weight"),
         ({"min_distance": 4, "shape": "1x2", "min_rate": 0.21}, "rate"),
         ({"min_distance": 4, "min_k": 90, "max_qubits": 100}, "rate"),
-        ({"min_distance": 4, "max_qubits": 4}, "length"),
+        ({"min_distance": 4, "max_qubits": 4, "shape": "1x2"}, "length"),
         ({"min_distance": 4, "min_k": 300, "shape": "1x2"}, "group_order"),
         ({"min_distance": 9, "max_logical_weight": 8}, "logical_weight"),
         ({"min_distance": 2, "weights": "5", "groups": "C4"}, "entries"),

@@ -6,7 +6,7 @@ from functools import cache
 
 from qmitten.algebra import Group
 from qmitten.distance import _ring_permanents as permanents
-from qmitten.pipeline._search.patterns import pivot_choices, sample_matrix
+from qmitten.pipeline._search.patterns import first_pivots, sample_matrix
 from qmitten.pipeline._search.targets import Weights, shape_of, weights_text
 
 _OVER_ABELIAN_GROUPS = {
@@ -31,7 +31,7 @@ class RuledOut:
 @cache
 def parity_obstacle(weights: Weights) -> RuledOut | None:
     """For codes with a canonical basis."""
-    if pivot_choices(weights):
+    if first_pivots(weights):
         return None
     reason = f"No square within the weights {weights_text(weights)} can be invertible"
     return RuledOut("parity", f"{reason}, as a canonical basis needs. --any-basis does without.")

@@ -7,6 +7,7 @@ from functools import cache
 from itertools import combinations, islice, permutations, product
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from qmitten import _native
 from qmitten.algebra import RingMatrix, cyclic_group
@@ -19,6 +20,8 @@ _MOST_PIVOTS = 64
 _MOST_TRIED = 5000
 _FILLS = 24
 _MOST_CHOSEN = 4
+_USUAL_WEIGHT = 9
+_MOST_RANKED_ENTRIES = 32
 
 
 def kernel_pattern(weights: Weights) -> _native.Pattern:
@@ -30,12 +33,16 @@ def kernel_pattern(weights: Weights) -> _native.Pattern:
 def pivot_choices(weights: Weights) -> list[tuple[int, ...]]:
     """Columns that may form an invertible square, as their weights modulo 2 do."""
     (height, width), odd = shape_of(weights), np.array(weights) % 2
-    if row_reduce(odd).rank < height:
+    if not (first := first_pivots(weights)):
         return []
-    first = tuple(row_reduce(odd).pivots.tolist())
     others = islice(combinations(range(width), height), _MOST_TRIED)
     able = (c for c in others if c != first and round(np.linalg.det(odd[:, c])) % 2)
     return [first, *islice(able, _MOST_PIVOTS - 1)]
+
+
+def first_pivots(weights: Weights) -> tuple[int, ...]:
+    reduced = row_reduce(np.array(weights) % 2)
+    return tuple(reduced.pivots.tolist()) if reduced.rank == len(weights) else ()
 
 
 def check_weight(a: Weights, b: Weights) -> int:
@@ -56,6 +63,15 @@ def promising_patterns(
 
     The permanent bound holds only over abelian groups, but it ranks patterns well over any.
     """
+    chosen = _best(shapes, min(most, _USUAL_WEIGHT), is_possible)
+    if most > _USUAL_WEIGHT:  # So that a looser limit loses no code.
+        chosen |= _best(shapes, most, is_possible)
+    return sorted(chosen, key=lambda weights: shape_of(weights) != shapes[0])
+
+
+def _best(
+    shapes: tuple[Shape, Shape], most: int, is_possible: Callable[[Weights], bool]
+) -> dict[Weights, None]:
     options = {s: [p for p in _contenders(s, most) if is_possible(p)] for s in set(shapes)}
     pairs = [p for p in product(*map(options.__getitem__, shapes)) if check_weight(*p) <= most]
     pairs.sort(key=lambda pair: sorted(map(promise, pair)), reverse=True)
@@ -66,9 +82,10 @@ def promising_patterns(
         if len(chosen.keys() | set(pair)) > room:
             break
         chosen |= dict.fromkeys(pair)
-    return sorted(chosen, key=lambda weights: shape_of(weights) != shapes[0])
+    return chosen
 
 
+@cache
 def _heaviest(weights: Weights) -> tuple[int, int]:
     return max(map(sum, weights)), max(map(sum, zip(*weights, strict=True)))
 
@@ -77,7 +94,8 @@ def _heaviest(weights: Weights) -> tuple[int, int]:
 def promise(weights: Weights) -> tuple[int, int, int]:
     """Its bound, and then how heavy and how even it is."""
     flat, (height, width) = sum(weights, ()), shape_of(weights)
-    bound = weight_permanent_bound(sample_matrix(weights)).value if height < width else None
+    is_ranked = height < width and len(flat) <= _MOST_RANKED_ENTRIES
+    bound = weight_permanent_bound(sample_matrix(weights)).value if is_ranked else None
     return bound or 0, sum(flat), -sum(weight**2 for weight in flat)
 
 
@@ -85,12 +103,18 @@ def promise(weights: Weights) -> tuple[int, int, int]:
 def _contenders(shape: Shape, most: int) -> list[Weights]:
     """Full or nearly full patterns, for each way to share the check weight with a partner."""
     (height, width), shuffler, found = shape, random.Random(0), set()
+    turns = range(_FILLS) if height * width <= _MOST_RANKED_ENTRIES else (2, 5)
     for row, column in product(range(1, most), repeat=2):
         is_tight = max(row, column) + math.ceil(max(row, column) * min(shape) / max(shape)) <= most
         is_balanced = (column - 1) * width < 2 * row * height and row * height <= column * width
         if (is_tight or height == width) and is_balanced and row + column >= most - 3:
-            found |= {_filled(shape, row, column, turn, shuffler) for turn in range(_FILLS)}
-    return sorted(weights for weights in found if all(map(any, zip(*weights, strict=True))))
+            found |= {_filled(shape, row, column, turn, shuffler) for turn in turns}
+    return sorted(filter(_is_connected, found))
+
+
+def _is_connected(weights: Weights) -> bool:
+    matrix = np.array(weights)
+    return bool(matrix.any() and connected_components(matrix.T @ matrix)[0] == 1)
 
 
 def _filled(shape: Shape, row: int, column: int, turn: int, shuffler: random.Random) -> Weights:
@@ -104,6 +128,9 @@ def _filled(shape: Shape, row: int, column: int, turn: int, shuffler: random.Ran
         load = (turn % 3 > 0) * columns[j] + (turn % 3 > 1) * matrix[i, j]
         best = np.argmin(load + np.array([shuffler.random() for _ in i]))
         matrix[i[best], j[best]] += 1
+    # Full patterns may all lack an invertible square.
+    if turn % 4 == 1 and matrix.sum(axis=1).min() > 1:
+        matrix.flat[shuffler.choice(np.flatnonzero(matrix).tolist())] -= 1
     orders = islice(permutations(matrix.tolist()), 120)
     columns_sorted = (sorted(zip(*rows, strict=True), reverse=True) for rows in orders)
     return tuple(zip(*max(columns_sorted), strict=True))

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import combinations_with_replacement
 
 from qmitten.algebra import Group, small_group, small_group_count
@@ -60,6 +60,10 @@ class Plan:
         return math.prod(width - height for height, width in self.shapes)
 
     @property
+    def rate(self) -> float:
+        return self.logical_blocks / self.blocks
+
+    @property
     def name(self) -> str:
         return " by ".join(map(shape_text, self.shapes))
 
@@ -104,26 +108,23 @@ class Plan:
         return [group for group in self.targets.groups if group.order == order]
 
 
+@lru_cache(4)
 def plan_for(targets: SearchTargets) -> Plan:
     if targets.shape:
-        plans = [Plan(targets, targets.shape)]
-    else:
-        rate = max(targets.min_rate, targets.min_k / (targets.max_qubits or math.inf), _USUAL_RATE)
-        every = (Plan(targets, shapes) for shapes in combinations_with_replacement(_SHAPES, 2))
-        plans = sorted(every, key=lambda plan: plan.blocks)
-        able = [plan for plan in plans if plan.logical_blocks / plan.blocks >= rate - _ROUNDING]
-        plans = able or [max(plans, key=lambda plan: plan.logical_blocks / plan.blocks)]
-    possible = []
-    for plan in map(_completed, plans):
-        if not plan.obstacle:
-            if _promise(plan) >= min(targets.min_distance, _ENOUGH_PROMISE):
-                return plan
-            possible.append(plan)
-    first = max(possible, key=_promise) if possible else _completed(plans[0])
-    if first.obstacle and len(plans) > 1:
-        reason = f"{first.obstacle.reason} The other usual shapes are ruled out too."
-        return replace(first, obstacle=replace(first.obstacle, reason=reason))
-    return first
+        return _completed(Plan(targets, targets.shape))
+    needed = max(targets.min_rate, targets.min_k / (targets.max_qubits or math.inf))
+    every = (Plan(targets, shapes) for shapes in combinations_with_replacement(_SHAPES, 2))
+    plans = sorted(every, key=lambda plan: plan.blocks)
+    able = [plan for plan in plans if plan.rate >= max(needed, _USUAL_RATE) - _ROUNDING]
+    tried = []
+    for plan in map(_completed, able or [max(plans, key=lambda plan: plan.rate)]):
+        if not plan.obstacle and _promise(plan) >= min(targets.min_distance, _ENOUGH_PROMISE):
+            return plan
+        tried.append(plan)
+    two_blocks = _completed(Plan(targets, ((1, 1), (1, 1))))
+    if needed <= _USUAL_RATE and not two_blocks.obstacle:
+        return two_blocks
+    return max((plan for plan in tried if not plan.obstacle), key=_promise, default=tried[0])
 
 
 def _promise(plan: Plan) -> int:
@@ -149,9 +150,8 @@ def _completed(plan: Plan) -> Plan:
     plan = replace(plan, patterns=tuple(patterns))
     obstacles = [obstacle_to(patterns[a]) or obstacle_to(patterns[b]) for a, b in plan.pairings()]
     if not obstacles:
-        which = "of the weight patterns" if patterns else f"{plan.name} product"
-        reason = f"No {'pair ' * bool(patterns)}{which} has checks of weight "
-        obstacles = [RuledOut("check_weight", f"{reason}{targets.max_check_weight} or less.")]
+        reason = f"No pair of the patterns has checks of weight {targets.max_check_weight} or less."
+        obstacles = [RuledOut("check_weight", reason)]
     return replace(plan, obstacle=obstacles[0] if all(obstacles) else None)
 
 
@@ -159,15 +159,16 @@ def _size_obstacle(plan: Plan) -> RuledOut | None:
     targets, least = plan.targets, plan.least_order
     if (targets.max_logical_weight or math.inf) < targets.min_distance:
         return RuledOut("logical_weight", "No logical operator is lighter than the distance.")
-    rate = plan.logical_blocks / plan.blocks
-    if plan.is_canonical and rate < targets.min_rate - _ROUNDING:
-        return RuledOut("rate", f"A {plan.name} product has the rate {rate:.3g}.")
+    if plan.is_canonical and plan.rate < targets.min_rate - _ROUNDING:
+        return RuledOut("rate", f"A {plan.name} product has the rate {plan.rate:.3g}.")
     if plan.orders:
         return None
     needs = f"A {plan.name} product has {plan.blocks}·|G| qubits, and here needs |G| ≥ {least}."
     if least * plan.blocks > (targets.max_qubits or math.inf):
         return RuledOut("rate" if targets.min_k > 1 else "length", needs)
     if targets.groups:
-        return RuledOut("group_order", f"{needs} None of the groups given has a fitting order.")
+        most = min(targets.max_qubits or MAX_QUBITS, MAX_QUBITS)
+        reason = f"{needs} For at most {most:,} qubits it needs |G| ≤ {most // plan.blocks}."
+        return RuledOut("group_order", f"{reason} None of the groups given has such an order.")
     limits = f"The library ends at order {LARGEST_ORDER}, and a search at {MAX_QUBITS:,} qubits."
     return RuledOut("group_order", f"{needs} {limits} Larger groups can be given by name.")

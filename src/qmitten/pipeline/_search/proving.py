@@ -82,7 +82,7 @@ class Prover:
                 k=code.k,
                 distance=distance.lower,
                 logical_weight=weight,
-                lightest_seen=self._lightest(candidate, code, distance.upper or 0),
+                lightest_seen=self._lightest(candidate, code, distance.upper or 0, deadline),
                 brackets=_described(distance),
             )
         with file_errors("remove", checkpoint):
@@ -105,19 +105,19 @@ class Prover:
         distance = CodeDistance.from_sides(x, z)
         return FoundCode(code, distance, candidate.lightest_seen, path if save else None)
 
-    def _lightest(self, candidate: Candidate, code: LiftedProductCode, weight: int) -> int:
-        ground, costs = (
-            self._workshop.ground(candidate.group),
-            Costs(self._workshop.plan, code.group.order),
-        )
+    def _lightest(
+        self, candidate: Candidate, code: LiftedProductCode, weight: int, deadline: float
+    ) -> int | None:
+        ground = self._workshop.ground(candidate.group)
+        costs = Costs(self._workshop.plan, code.group.order)
         product = _native.Product(*ground.factors(candidate.a, candidate.b))
         work = costs.counting(weight, len(code.group.centre))
 
         def count(seed: int, stop: _native.StopFlag) -> int:
             return product.count_logicals(weight, work, seed, stop)
 
-        with parallel_map(count, [ground.seed], 1) as results:
-            return max(next(results), 1)
+        with parallel_map(count, [ground.seed], 1, deadline=deadline) as results:
+            return next((max(seen, 1) for seen in results), None)
 
 
 def _unproved_name(candidate: Candidate) -> str:

@@ -1,7 +1,7 @@
 """What a code search returns, and what it reports on the way."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -96,7 +96,7 @@ class SearchResult:
     targets: SearchTargets
     codes: tuple[FoundCode, ...]
     unproved: FoundCode | None
-    end: Literal["found", "time_limit", "exhausted", "ruled_out"]
+    end: Literal["found", "time_limit", "interrupted", "exhausted", "ruled_out"]
     message: str
     patterns: tuple[Weights, ...]
     funnel: tuple[FilterCount, ...]
@@ -121,6 +121,37 @@ class SearchResult:
             "seed": self.seed,
             "seconds": self.seconds,
         }
+
+
+def message_for(
+    plan: Plan,
+    end: str,
+    found: int,
+    wanted: int,
+    ruled_out: Iterable[RuledOut],
+    coverage: Sequence[Coverage],
+) -> str:
+    """It claims no more than was searched."""
+    so_far = f"{found:,} of {wanted:,} codes" if found else "no code"
+    if end == "found":
+        return f"Found {found:,} {'code' if found == 1 else 'codes'}."
+    if end == "time_limit":
+        return f"The time limit came with {so_far} proved."
+    weights = " or ".join(map(weights_text, plan.patterns))
+    scope = f"{plan.name} products" + f" with the weights {weights}" * bool(weights)
+    if end == "exhausted":
+        text = (
+            f"All connected {scope} are searched, up to {coverage[-1].n:,} qubits, with {so_far}."
+        )
+    else:
+        reasons = (f"By the {r.bound.replace('_', ' ')} bound: {r.reason}" for r in ruled_out)
+        text = f"The targets are ruled out for {scope}. "
+        text += " ".join(reasons) or "No group is of that kind."
+    if plan.is_wide and not plan.is_canonical:
+        text += " That takes the classical distances as bounds, which a rare code can exceed."
+    if not plan.targets.weights:
+        text += " Another --shape or other --weights may do better."
+    return text
 
 
 def funnel_of(plan: Plan, counts: Counter[str]) -> tuple[FilterCount, ...]:

@@ -16,7 +16,13 @@ from qmitten.distance import CodeDistance
 from qmitten.pipeline._search.database import FILE_NAME, open_database
 from qmitten.pipeline._search.plan import plan_for
 from qmitten.pipeline._search.proving import Prover
-from qmitten.pipeline._search.results import SearchProgress, SearchResult, coverage_of, funnel_of
+from qmitten.pipeline._search.results import (
+    SearchProgress,
+    SearchResult,
+    coverage_of,
+    funnel_of,
+    message_for,
+)
 from qmitten.pipeline._search.store import Store
 from qmitten.pipeline._search.sweeps import Sweeps
 from qmitten.pipeline._search.target_files import load_targets
@@ -120,22 +126,9 @@ class _Run:
         ruled_out = [plan.obstacle] if plan.obstacle else store.ruled_out()
         coverage = coverage_of(plan, store.statuses())
         end: Any = "found" if len(codes) == count else "time_limit"
-        so_far = f"{len(codes):,} of {count:,} codes" if codes else "no code"
-        message = f"The time limit came with {so_far} proved."
-        if end == "found":
-            message = f"Found {count:,} {'code' if count == 1 else 'codes'}."
-        elif self._sweeps.is_exhausted and any(row.exhausted for row in coverage):
-            end, patterns = "exhausted", " and ".join(map(weights_text, plan.patterns))
-            message = (
-                f"Every {plan.name} product with the weights {patterns} is tested or ruled out, "
-                f"up to {coverage[-1].n:,} qubits, with {so_far} found."
-            )
-        elif self._sweeps.is_exhausted or plan.obstacle:
-            reasons = (f"By the {r.bound.replace('_', ' ')} bound: {r.reason}" for r in ruled_out)
-            end = "ruled_out"
-            message = (
-                f"The targets are ruled out. {' '.join(reasons) or 'No group is of that kind.'}"
-            )
+        if end != "found" and (self._sweeps.is_exhausted or plan.obstacle):
+            end = "exhausted" if any(row.exhausted for row in coverage) else "ruled_out"
+        message = message_for(plan, end, len(codes), count, ruled_out, coverage)
         return SearchResult(
             plan.targets,
             tuple(codes),

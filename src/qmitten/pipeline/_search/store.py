@@ -178,7 +178,7 @@ class Store:
 
     def candidates(self, status: str, most: int) -> Iterator[Candidate]:
         """Best first, and then oldest."""
-        ranking = "n, distance DESC, logical_weight, lightest_seen, id"
+        ranking = "n, distance DESC, logical_weight, lightest_seen IS NULL, lightest_seen, id"
         return self._candidates(f"status = ? ORDER BY {ranking} LIMIT ?", status, most)
 
     def proved(self, candidate: Candidate) -> Candidate | None:
