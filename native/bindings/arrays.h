@@ -50,5 +50,6 @@ void bind_decoding(nb::module_& m);
 void bind_distance(nb::module_& m);
 void bind_circuits(nb::module_& m);
 void bind_search(nb::module_& m);
+void bind_surgery(nb::module_& m);
 
 }  // namespace qmitten

@@ -28,4 +28,5 @@ NB_MODULE(_native, m) {
   bind_distance(m);
   bind_circuits(m);
   bind_search(m);
+  bind_surgery(m);
 }

@@ -1,7 +1,7 @@
 """Design fault-tolerant quantum processors on high-rate qLDPC codes.
 
 The commonest names are here. The packages `algebra`, `codes`, `decoding`, `distance`, `circuits`,
-`pipeline` and `report` have the rest.
+`surgery`, `pipeline` and `report` have the rest.
 """
 
 import importlib
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from qmitten.decoding import TelescopeDecoder, sinter_decoders
     from qmitten.distance import code_distance
     from qmitten.pipeline import SearchTargets, design, search_codes, simulate
+    from qmitten.surgery import build_gadget, surgery_circuit
 
 __version__ = "0.1.0"
 
@@ -23,6 +24,7 @@ __all__ = [
     "InputError",
     "SearchTargets",
     "TelescopeDecoder",
+    "build_gadget",
     "circuit_distance",
     "code_distance",
     "design",
@@ -32,6 +34,7 @@ __all__ = [
     "search_schedule",
     "simulate",
     "sinter_decoders",
+    "surgery_circuit",
 ]
 
 # Imported on first use, since NumPy, SciPy and Stim take longer to load than `--help` may.
@@ -39,6 +42,7 @@ _HOMES = {
     "CssCode": "codes",
     "SearchTargets": "pipeline",
     "TelescopeDecoder": "decoding",
+    "build_gadget": "surgery",
     "circuit_distance": "circuits",
     "code_distance": "distance",
     "design": "pipeline",
@@ -48,6 +52,7 @@ _HOMES = {
     "search_schedule": "circuits",
     "simulate": "pipeline",
     "sinter_decoders": "decoding",
+    "surgery_circuit": "surgery",
 }
 _PACKAGES = {"algebra", "report", *_HOMES.values()}
 

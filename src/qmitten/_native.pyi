@@ -221,3 +221,30 @@ class Product:
 def pair_key(
     group: SearchGroup, of_a: Pattern, a: Sequence[int], of_b: Pattern, b: Sequence[int], /
 ) -> list[int]: ...
+def find_thin_cut(
+    vertices: int,
+    edges: Sequence[Sequence[int]],
+    hyperedges: Sequence[Sequence[int]],
+    cap: int,
+    numerator: int,
+    denominator: int,
+    splits: int,
+    part: int,
+    work: int,
+    stop: StopFlag,
+    /,
+) -> tuple[bool, list[int], int]: ...
+
+class EdgeSearch:
+    def __init__(
+        self,
+        vertices: int,
+        fixed: Sequence[Sequence[int]],
+        hyperedges: Sequence[Sequence[int]],
+        cap: int,
+        most_degrees: Sequence[int],
+        seed: int,
+        /,
+    ) -> None: ...
+    def require(self, side: Sequence[int], need: int, /) -> None: ...
+    def improve(self, work: int, stop: StopFlag, /) -> list[list[int]]: ...

@@ -13,7 +13,7 @@ from qmitten import InputError, _native, circuit_distance, memory_circuit
 from qmitten.circuits import Schedule, blockwise_schedule, pipelined_schedule, schedule_distance
 from qmitten.circuits._gate_graphs import GateGraph
 from qmitten.circuits._hooked_memory import code_logical, hooked_memories
-from qmitten.circuits._hooks import Hooks
+from qmitten.circuits._hooks import CodeHooks
 from qmitten.circuits._lessons import Lessons
 from qmitten.codes import CssCode, load_code
 from qmitten.distance._information_sets import Attempt, InformationSets
@@ -81,14 +81,14 @@ def test_known_fault_sets_are_kept_and_foreign_ones_ignored():
 
 def test_a_check_too_heavy_for_its_hooks_is_refused():
     with pytest.raises(InputError, match="limit"):
-        Hooks(CssCode(np.ones((1, 10_000), int), []), "X")
+        CodeHooks(CssCode(np.ones((1, 10_000), int), []), "X")
 
 
 @given(st.lists(st.booleans(), min_size=1, max_size=7), seeds)
 def test_any_part_of_a_check_is_spelled_with_the_fewest_faults(bits, seed):
     weight = len(bits)
     code = CssCode([[1] * weight], [])
-    hooks, graph = Hooks(code, "X"), GateGraph.of_gates(code, "X")
+    hooks, graph = CodeHooks(code, "X"), GateGraph.of_gates(code, "X")
     times = np.random.default_rng(seed).permutation(weight).astype(np.int32)
     qubits, wanted = graph.qubits[graph.in_order(times)], set(np.flatnonzero(bits).tolist())
     parts = [{q} for q in range(weight)] + [set(qubits[cut:].tolist()) for cut in hooks.cuts]
@@ -116,7 +116,7 @@ def test_a_lesson_is_a_true_fault_set_of_every_order_and_proposals_avoid_it(styl
         graph = GateGraph.of_gates(code, "X")
     else:
         graph = GateGraph.of_blocks(code, "X", mix=style == "mixed")
-    hooks, times = Hooks(code, "X"), graph.times
+    hooks, times = CodeHooks(code, "X"), graph.times
     lessons = Lessons(hooks, graph)
     problem = hooks.problem(graph.qubits[graph.in_order(times)])
     found = InformationSets(problem).search(_native.Strategy.walk, Attempt(0, 10**8, 10, stop))

@@ -41,6 +41,12 @@ class Echelon:
     def column(self, index: int) -> NDArray[np.bool_]:
         return np.asarray(self.rows[:, index // 64] >> np.uint64(index % 64) & 1, dtype=np.bool_)
 
+    def bits(self, start: int, end: int) -> NDArray[np.uint8]:
+        """These columns of every row."""
+        raw = self.rows.view(np.uint8)[:, start // 8 : (end + 7) // 8]
+        bits = np.unpackbits(raw, axis=1, bitorder="little")
+        return np.ascontiguousarray(bits[:, start % 8 : start % 8 + end - start])
+
     def kernel_vectors(self, free: ArrayLike) -> SparseRows:
         """For each given free column, the kernel vector that has no other free column."""
         columns, raw = np.asarray(free, np.intp), self.rows[: self.rank].view(np.uint8)
@@ -76,6 +82,19 @@ def row_reduce(
         more = _native.row_reduce(rows, order[start : start + step], len(pivots), height)
         pivots = np.concatenate([pivots, more])
     return Echelon(rows, pivots, matrix.shape[1])
+
+
+def row_combinations(
+    rows: SparseRows, targets: SparseRows
+) -> "tuple[SparseRows | None, SparseRows]":
+    """For each target, rows that add up to it, or None if one has none; and a basis of the sets of
+    rows that add up to nothing."""
+    count, both = rows.shape[0], modulo_two(sparse.vstack([rows, targets]).T)
+    reduced = row_reduce(both)
+    free = reduced.free_columns()
+    vectors = reduced.kernel_vectors(free)[:, :count]
+    is_solved = bool((reduced.pivots < count).all())
+    return vectors[free >= count] if is_solved else None, vectors[free < count]
 
 
 def overlaps(first: SparseRows, second: SparseRows) -> SparseRows:

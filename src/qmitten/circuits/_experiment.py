@@ -1,14 +1,14 @@
 """The one builder of noisy circuits. It works out the detectors by itself."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
 import stim
 
 from qmitten._base.errors import InputError
 from qmitten.circuits._noise import Noise
-from qmitten.circuits._paulis import Letter, Pauli
+from qmitten.circuits._paulis import Letter, Pauli, from_stim, sparse_text
 from qmitten.circuits._schedule import Gates, Schedule, check_schedule
 
 _RESET = {"X": "RX", "Y": "RY", "Z": "R"}
@@ -41,6 +41,7 @@ class Experiment:
         self._known: list[tuple[int, Pauli, list[int]]] = []
         self._readout: dict[tuple[int, Letter], int] = {}
         self._observables = 0
+        self._negated: set[int] = set()
 
     def prepare(self, qubits: Sequence[int], basis: Letter) -> None:
         """Reset data qubits to the +1 eigenstate of `basis`."""
@@ -49,11 +50,32 @@ class Experiment:
         self._prepared |= fresh
         self._known = [k for k in self._known if not any(qubit in fresh for qubit, _ in k[1])]
 
+    def measure_ideally(
+        self, checks: Sequence[Pauli], operators: Sequence[stim.PauliString]
+    ) -> range:
+        """A round with no noise, which also measures `operators`. Returns their records."""
+        present = {c: sparse_text(check) for c, check in enumerate(checks) if check}
+        others = ["!" * (op.sign == -1) + sparse_text(from_stim(op)) for op in operators]
+        self._lines.append(" ".join(["MPP", *present.values(), *others]))
+        records = {c: record for record, c in enumerate(present, self._measurements)}
+        self._measurements += len(present) + len(others)
+        self._end_round(checks, records)
+        return range(self._measurements - len(others), self._measurements)
+
     def measure_checks(
-        self, checks: Sequence[Pauli], schedule: Schedule, rounds: int
+        self,
+        checks: Sequence[Pauli],
+        schedule: Schedule,
+        rounds: int,
+        *,
+        negated: Collection[int] = (),
     ) -> dict[int, int]:
-        """Run `rounds` rounds. Returns the record of each non-empty check in the first of them."""
+        """Run `rounds` rounds. Returns the record of each non-empty check in the first of them.
+
+        The records of the `negated` checks are inverted.
+        """
         check_schedule(schedule, checks)
+        self._negated = {self._first_ancilla + c for c in negated}
         first = self._round(checks, schedule, is_first=True, is_last=rounds == 1)
         # A pipelined round begins the next, so the last is not like the others.
         repeats = rounds - 1 - schedule.is_pipelined
@@ -68,8 +90,8 @@ class Experiment:
             self._round(checks, schedule, is_last=True)
         return first
 
-    def read_out(self, qubits: Sequence[int], basis: Letter) -> None:
-        """Measure data qubits. A check that is thereby measured in full gets a detector."""
+    def read_out(self, qubits: Sequence[int], basis: Letter) -> dict[int, int]:
+        """Measure data qubits, and give their records. A check measured in full gets a detector."""
         records = self._measure(dict.fromkeys(qubits, basis))
         self._readout |= {(qubit, basis): record for qubit, record in records.items()}
         self._prepared = {q: letter for q, letter in self._prepared.items() if q not in records}
@@ -84,6 +106,7 @@ class Experiment:
             else:
                 self._detector(c, total)
         self._known = surviving
+        return records
 
     def observe(self, pauli: Pauli, records: Iterable[int] = ()) -> None:
         """Add an observable: `pauli` as it was read out, times any further measurement records."""
@@ -131,7 +154,10 @@ class Experiment:
             self._gates(letters, bases, [a if is_last else a + b for a, b in tail])
         measured |= self._measure(late)
         records = {ancilla - self._first_ancilla: measured[ancilla] for ancilla in bases}
+        self._end_round(checks, records)
+        return records
 
+    def _end_round(self, checks: Sequence[Pauli], records: dict[int, int]) -> None:
         earlier = defaultdict(list)
         for _, check, value in self._known:
             earlier[check].append(value)
@@ -143,7 +169,6 @@ class Experiment:
         self._lines += ["SHIFT_COORDS(0, 1)", "TICK"]
         self._known = [(c, checks[c], [record]) for c, record in records.items()]
         self._prepared = {}
-        return records
 
     def _gates(
         self, letters: list[dict[int, Letter]], bases: dict[int, Letter], layers: Sequence[Gates]
@@ -175,7 +200,8 @@ class Experiment:
         """Returns the record of each qubit."""
         self._noise(1, list(bases))
         for basis, run in _runs(bases):
-            self._emit(_MEASURE[basis] + f"({self._flip!r})" * (self._flip > 0), run)
+            targets = [f"!{qubit}" if qubit in self._negated else qubit for qubit in run]
+            self._emit(_MEASURE[basis] + f"({self._flip!r})" * (self._flip > 0), targets)
         self._wait_for(bases)
         self._live.difference_update(bases)
         self._measurements += len(bases)
@@ -195,7 +221,7 @@ class Experiment:
         if self._p > 0:
             self._emit(f"DEPOLARIZE{arity}({self._p!r})", targets)
 
-    def _emit(self, operation: str, targets: Sequence[int]) -> None:
+    def _emit(self, operation: str, targets: Sequence[int | str]) -> None:
         if targets:
             self._lines.append(f"{operation} {' '.join(map(str, targets))}")
 

@@ -11,6 +11,7 @@ import rustworkx
 from numpy.typing import NDArray
 
 from qmitten._base.errors import InputError
+from qmitten._base.matrices import SparseRows
 from qmitten.algebra import RingMatrix
 from qmitten.codes import CssCode, LiftedProductCode
 from qmitten.distance._problem import Indices
@@ -51,9 +52,13 @@ class GateGraph:
     @classmethod
     def of_gates(cls, code: CssCode, kind: Kind) -> Self:
         """The Tanner graph itself."""
-        checks, qubits = (code.hx if kind == "X" else code.hz).nonzero()
         # The colouring depends on the numbering, and statistics files hold a digest of it.
-        numbered = checks + (0 if kind == "X" else code.hx.shape[0])
+        return cls.of_rows(code.hx) if kind == "X" else cls.of_rows(code.hz, code.hx.shape[0])
+
+    @classmethod
+    def of_rows(cls, rows: SparseRows, first: int = 0) -> Self:
+        checks, qubits = rows.nonzero()
+        numbered = checks + first
         edges, times = _coloured([list(zip(numbered.tolist(), qubits.tolist(), strict=True))])
         gates = (np.asarray(a, np.int32) for a in (checks, qubits, np.arange(len(checks))))
         return cls(next(gates), next(gates), next(gates), edges, times, 1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from qmitten._base.matrices import row_weights
 from qmitten.circuits._gate_graphs import Kind
-from qmitten.circuits._hooks import Hooks
+from qmitten.circuits._hooks import CodeHooks
 from qmitten.circuits._schedule import Schedule
 from qmitten.codes import CssCode
 from qmitten.distance import Fault, FaultSet, catalog_distance
@@ -24,13 +24,13 @@ class HookedMemory:
     mechanisms of `memory_circuit` with any number of rounds, or if Z is first with at least two.
     """
 
-    def __init__(self, hooks: Hooks, qubits: Indices, first: Kind = "X") -> None:
+    def __init__(self, hooks: CodeHooks, qubits: Indices, first: Kind = "X") -> None:
         self.hooks, self.problem = hooks, hooks.problem(qubits)
         has_detector = row_weights(hooks.code.hx if hooks.kind == "Z" else hooks.code.hz) > 0
         # Hooks of the later checks show in the next round, whose X detectors precede its Z ones.
         skipped = 0 if hooks.kind == first else int(has_detector.sum())
         if (hooks.kind, first) == ("X", "Z"):
-            skipped += np.count_nonzero(row_weights(hooks.code.hx))
+            skipped += int(np.count_nonzero(row_weights(hooks.code.hx)))
         self._detectors = skipped + np.cumsum(has_detector) - 1
 
     def fault(self, column: int) -> Fault:
@@ -80,4 +80,4 @@ def hooked_memories(code: CssCode, schedule: Schedule) -> list[HookedMemory] | N
     first: Kind = "Z" if (changes > 0).any() else "X"
     in_order, count = qubits[np.argsort(checks, kind="stable")], int(is_x.sum())
     halves: Mapping[Kind, Indices] = {"X": in_order[:count], "Z": in_order[count:]}
-    return [HookedMemory(Hooks(code, kind), halves[kind], first) for kind in HARMFUL]
+    return [HookedMemory(CodeHooks(code, kind), halves[kind], first) for kind in HARMFUL]

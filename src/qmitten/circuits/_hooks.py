@@ -7,12 +7,13 @@ each of its logicals is also a fault set within one round.
 """
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from qmitten._base.errors import check_limit
-from qmitten._base.matrices import from_entries, modulo_two
+from qmitten._base.matrices import SparseRows, from_entries, modulo_two
 from qmitten.circuits._gate_graphs import Kind
 from qmitten.codes import CssCode, LiftedProductCode
 from qmitten.codes._lifted_product import base_code_qubits
@@ -23,49 +24,44 @@ MAX_HOOK_ENTRIES = 20_000_000
 
 
 class Hooks:
-    """For the errors of one `kind`, and any order of the gates of that kind of check.
+    """For the errors that the checks `own` spread, under any order of their gates.
 
     The columns are the data qubits, and then the hooks. Hook i comes after the first `cuts[i]`
-    gates of check `checks[i]`. A lifted product's hooks lie in blocks, as its qubits do.
+    gates of check `checks[i]`.
+
+    Args:
+        detectors: The checks that such errors violate.
+        logicals: The logicals that they may flip.
+        block: The hooks of so many checks in a row lie together, as a lifted product's qubits do.
     """
 
-    def __init__(self, code: CssCode, kind: Kind) -> None:
-        self.code, self.kind = code, kind
-        self.start = (code.hx if kind == "X" else code.hz).indptr.astype(np.intp)
+    def __init__(
+        self, own: SparseRows, detectors: SparseRows, logicals: SparseRows, block: int = 1
+    ) -> None:
+        self.n, self._others, self._block = int(own.shape[1]), (detectors, logicals), block
+        self.start = own.indptr.astype(np.intp)
         weights = np.diff(self.start)
-        what = f"The hooks of the {kind} checks act on {{}} qubits in all"
+        what = "The hooks of one type of check act on {} qubits in all"
         check_limit(what, int((weights**2 // 4).sum()), MAX_HOOK_ENTRIES)
-        self._block = code.group.order if isinstance(code, LiftedProductCode) else 1
         counts = np.maximum(weights - 3, 0)
         checks, cuts = np.repeat(np.arange(len(weights)), counts), _counting(counts) + 2
         order = np.lexsort((checks, cuts, checks // self._block))
         self.checks, self.cuts = checks[order], cuts[order]
-        self.width = code.n + len(order)
+        self.width = self.n + len(order)
         # The gates before a cut differ from those after it by the check, so the fewer serve.
         after = weights[self.checks] - self.cuts
         sizes, skipped = np.minimum(self.cuts, after), np.where(self.cuts > after, self.cuts, 0)
         self._columns = np.append(
-            np.arange(code.n), np.repeat(code.n + np.arange(len(order)), sizes)
+            np.arange(self.n), np.repeat(self.n + np.arange(len(order)), sizes)
         )
         self._gates = np.repeat(self.start[self.checks] + skipped, sizes) + _counting(sizes)
 
     def problem(self, qubits: Indices) -> Problem:
         """`qubits` has those of each check in turn, in the order of its gates."""
-        code = self.code
-        met = np.append(np.arange(code.n), qubits[self._gates])
-        members = from_entries(met, self._columns, (code.n, self.width))
-        others = (code.hz, code.lz) if self.kind == "X" else (code.hx, code.lx)
-        checks, logicals = (modulo_two(rows @ members) for rows in others)
-        if not isinstance(code, LiftedProductCode):
-            return Problem(checks, logicals)
-        return Problem(
-            checks,
-            logicals,
-            copies=tuple(base_code_qubits(code, self.kind).astype(np.int32)),
-            symmetries=self._structure[0],
-            partitions=self._structure[1],
-            families=np.arange(self.width, dtype=np.int32) // np.int32(self._block),
-        )
+        met = np.append(np.arange(self.n), qubits[self._gates])
+        members = from_entries(met, self._columns, (self.n, self.width))
+        checks, logicals = (modulo_two(rows @ members) for rows in self._others)
+        return Problem(checks, logicals)
 
     def spell(self, qubits: Indices, check: int, wanted: Collection[int]) -> list[int]:
         """The fewest columns that flip the `wanted` qubits of a check, or else all its others."""
@@ -83,7 +79,28 @@ class Hooks:
     def column_of(self) -> dict[tuple[int, int], int]:
         """Of each hook, by its check and its cut."""
         pairs = zip(self.checks.tolist(), self.cuts.tolist(), strict=True)
-        return {pair: column for column, pair in enumerate(pairs, self.code.n)}
+        return {pair: column for column, pair in enumerate(pairs, self.n)}
+
+
+class CodeHooks(Hooks):
+    """For the errors of one `kind` in a memory."""
+
+    def __init__(self, code: CssCode, kind: Kind) -> None:
+        rows = (code.hx, code.hz, code.lz) if kind == "X" else (code.hz, code.hx, code.lx)
+        super().__init__(*rows, code.group.order if isinstance(code, LiftedProductCode) else 1)
+        self.code, self.kind = code, kind
+
+    def problem(self, qubits: Indices) -> Problem:
+        plain = super().problem(qubits)
+        if not isinstance(self.code, LiftedProductCode):
+            return plain
+        return replace(
+            plain,
+            copies=tuple(base_code_qubits(self.code, self.kind).astype(np.int32)),
+            symmetries=self._structure[0],
+            partitions=self._structure[1],
+            families=np.arange(self.width, dtype=np.int32) // np.int32(self._block),
+        )
 
     @cached_property
     def _structure(self) -> tuple[tuple[Indices, ...], tuple[Indices, ...]]:

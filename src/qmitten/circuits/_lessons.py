@@ -39,7 +39,7 @@ class Lessons:
 
     def learn(self, times: Indices, logicals: Iterable[Support]) -> None:
         """`logicals` are of the hook-extended code under the order `times`."""
-        hooks, n, gates = self._hooks, self._hooks.code.n, self._graph.in_order(times)
+        hooks, n, gates = self._hooks, self._hooks.n, self._graph.in_order(times)
         for logical in logicals:
             found = []
             for column in (column - n for column in logical if column >= n):

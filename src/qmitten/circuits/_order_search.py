@@ -67,7 +67,7 @@ class OrderSearch:
         self._lessons.learn(graph.times, [known])
         self._ceiling = len(known)
         self._last = Candidate(graph.times)
-        self._last.add([known], hooks.code.n)
+        self._last.add([known], hooks.n)
         self._candidates = {self._lessons.key(graph.times): self._last}
         self._finalists: list[Candidate] = []
         self._steps = self._stale = self._spent_on_leaders = 0
@@ -88,7 +88,7 @@ class OrderSearch:
     @property
     def is_over(self) -> bool:
         is_trusted = self.leader.work >= 4 * self._longest_trial
-        return self.hooks.width == self.hooks.code.n or (self._stale >= _PATIENCE and is_trusted)
+        return self.hooks.width == self.hooks.n or (self._stale >= _PATIENCE and is_trusted)
 
     def step(self) -> None:
         leader, weight, before = self.leader, self.leader.weight, self.spent
@@ -142,7 +142,7 @@ class OrderSearch:
 
     def _attack(self, candidate: Candidate, work: int, bar: tuple[float, int]) -> None:
         """It ends early once the score is no better than `bar`."""
-        times, options, n = candidate.times, self._options, self.hooks.code.n
+        times, options, n = candidate.times, self._options, self.hooks.n
         problem = self.hooks.problem(self.graph.qubits[self.graph.in_order(times)])
         known, symmetry = self._lessons.lightest(times, 8), Symmetry(problem, -math.inf)
         portfolio = Portfolio(problem, symmetry, known[0], options, self._next_seed())
@@ -164,7 +164,7 @@ class OrderSearch:
         for candidate in self._finalists:
             if np.min(self._lessons.weights(candidate.times)) < candidate.weight:
                 lightest = self._lessons.lightest(candidate.times, _KEPT_FROM_AN_ATTACK)
-                candidate.add(lightest, self.hooks.code.n)
+                candidate.add(lightest, self.hooks.n)
 
     def _next_seed(self) -> int:
         self._steps += 1

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Unpack
 
+import stim
+
 from qmitten._base.errors import InputError
 from qmitten.circuits._circuit_distance import fault_sources
 from qmitten.circuits._found_schedule import NO_DISTANCE, ScheduleDistance
@@ -53,9 +55,24 @@ def schedule_distance(
     if memories := hooked_memories(code, schedule):
         witnesses = list(known)
         groups = [[memory.source(memory.support_of(witnesses))] for memory in memories]
-    else:
-        groups = _whole_circuits(code, schedule, checked)
-    return narrow_bases(groups, checked, progress)
+        return narrow_bases(groups, checked, progress)
+    limit = max(0, checked.deadline - time.monotonic()) / 4
+    rounds = default_rounds(code, seed=checked.seed, threads=checked.threads, time_limit=limit)
+    circuits = (
+        memory_circuit(code, basis=b, rounds=rounds, p=0.01, schedule=schedule) for b in "XZ"
+    )
+    return experiment_distance(circuits, checked, progress)
+
+
+def experiment_distance(
+    circuits: Iterable[stim.Circuit],
+    options: Options,
+    progress: Callable[[ScheduleDistance], None] | None,
+) -> ScheduleDistance:
+    """`circuits` are of the X and of the Z basis."""
+    models = (ErrorModel.from_circuit(circuit, unweighted=True) for circuit in circuits)
+    groups = [fault_sources(model) if model.observables.any() else [] for model in models]
+    return narrow_bases(groups, options, progress)
 
 
 def narrow_bases(
@@ -71,14 +88,3 @@ def narrow_bases(
 
     report = (lambda brackets: progress(join(brackets))) if progress else None
     return join(narrow([*groups[0], *groups[1]], replace(options, each_type=True), report))
-
-
-def _whole_circuits(
-    code: CssCode, schedule: Schedule, options: Options
-) -> list[list[Source[FaultSet]]]:
-    limit = max(0, options.deadline - time.monotonic()) / 4
-    rounds = default_rounds(code, seed=options.seed, threads=options.threads, time_limit=limit)
-    circuits = (
-        memory_circuit(code, basis=b, rounds=rounds, p=0.01, schedule=schedule) for b in "XZ"
-    )
-    return [fault_sources(ErrorModel.from_circuit(c, unweighted=True)) for c in circuits]

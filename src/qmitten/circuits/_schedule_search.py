@@ -10,7 +10,7 @@ from qmitten._base.errors import InputError
 from qmitten.circuits._found_schedule import NO_DISTANCE, FoundSchedule, ScheduleDistance
 from qmitten.circuits._gate_graphs import GateGraph
 from qmitten.circuits._hooked_memory import HARMFUL, HookedMemory, code_logical
-from qmitten.circuits._hooks import Hooks
+from qmitten.circuits._hooks import CodeHooks
 from qmitten.circuits._order_search import OrderSearch
 from qmitten.circuits._schedule import Schedule
 from qmitten.circuits._schedule_distance import narrow_bases
@@ -19,7 +19,7 @@ from qmitten.distance import Bracket
 from qmitten.distance._options import Options
 
 # For an effort of 1: the search's work, roughly in nanoseconds, and the effort of the last bracket.
-_WORK_PER_EFFORT = 12 * 10**9
+WORK_PER_EFFORT = 12 * 10**9
 _BRACKET_EFFORT = 2
 _SEARCH_SHARE_OF_TIME = 0.75
 
@@ -70,10 +70,11 @@ def search_schedule(
         layers = x.layers(x.times, 0) + z.layers(z.times, code.hx.shape[0])
         return FoundSchedule(Schedule(layers), NO_DISTANCE)
 
-    left = options.deadline - time.monotonic()
-    budget = _Budget(options.effort * _WORK_PER_EFFORT / 2, left * _SEARCH_SHARE_OF_TIME)
+    budget = Budget.until(
+        options.deadline, options.effort * WORK_PER_EFFORT / 2, _SEARCH_SHARE_OF_TIME
+    )
     halves = [
-        _Half(Hooks(code, kind), graphs[kind], replace(options, deadline=budget.deadline), mix)
+        _Half(CodeHooks(code, kind), graphs[kind], replace(options, deadline=budget.deadline), mix)
         for kind in HARMFUL
     ]
     shown, running = None, {half: half.steps(budget) for half in halves}
@@ -94,12 +95,16 @@ def search_schedule(
 
 
 @dataclass(frozen=True)
-class _Budget:
+class Budget:
     """For each half."""
 
     work: float
     seconds: float
     began: float = field(default_factory=time.monotonic)
+
+    @classmethod
+    def until(cls, deadline: float, work: float, share: float = 1) -> "Budget":
+        return cls(work, (deadline - time.monotonic()) * share)
 
     @property
     def deadline(self) -> float:
@@ -110,7 +115,7 @@ class _Budget:
 
 
 class _Half:
-    def __init__(self, hooks: Hooks, graph: GateGraph, options: Options, mix: bool) -> None:
+    def __init__(self, hooks: CodeHooks, graph: GateGraph, options: Options, mix: bool) -> None:
         seed = _native.derive_seed(options.seed, HARMFUL.index(hooks.kind))
         self._hooks, self._options, self._mix = hooks, replace(options, seed=seed), mix
         self._known = code_logical(hooks.code, hooks.kind)
@@ -125,7 +130,7 @@ class _Half:
         graph = self.best.graph
         return HookedMemory(self._hooks, graph.qubits[graph.in_order(self.best.leader.times)])
 
-    def steps(self, budget: _Budget) -> Iterator[bool]:
+    def steps(self, budget: Budget) -> Iterator[bool]:
         apart = self.best
         while not apart.is_over and budget.has_left(self.spent, 0.4 if self._mix else 1):
             apart.step()

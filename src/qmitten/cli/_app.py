@@ -9,9 +9,11 @@ import typer
 
 from qmitten import InputError, __version__
 from qmitten.cli import (
+    _circuit_command,
     _code_commands,
     _decode_command,
     _distance_command,
+    _gadget_command,
     _run_commands,
     _schedule_command,
     _search_command,
@@ -31,7 +33,8 @@ for command in (
     _search_command.search,
     _distance_command.distance,
     _schedule_command.schedule,
-    _code_commands.circuit,
+    _gadget_command.gadget,
+    _circuit_command.circuit,
     _decode_command.decode,
     _run_commands.simulate,
     _run_commands.plot,

@@ -11,11 +11,13 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, BadParameter, Option
 
 from qmitten._base.errors import InputError, check_integer, check_real, check_seed
+from qmitten.cli._output import note
 
 if TYPE_CHECKING:
     from qmitten.circuits import Schedule
     from qmitten.codes import CssCode
     from qmitten.decoding import Stage
+    from qmitten.surgery import Gadget
 
 
 def parse_count(text: str | int) -> int:
@@ -81,6 +83,10 @@ ScheduleName = Annotated[
         help="A schedule file, or catalog, blockwise or coloring. By default, the first that fits.",
     ),
 ]
+GadgetFolder = Annotated[
+    Path | None,
+    Option("--gadget", metavar="DIR", help="This gadget's surgery, in place of a memory."),
+]
 Pipelined = Annotated[
     bool, Option("--pipelined", help="Overlap the X and Z halves, for a smaller depth.")
 ]
@@ -144,6 +150,44 @@ def schedule_from(text: str | None, code: "CssCode", pipelined: bool = False) ->
             f"Unknown schedule {text!r}. Choose catalog, blockwise or coloring, or name a file."
         )
     return circuits.pipelined_schedule(code, schedule) if pipelined else schedule
+
+
+def gadget_files(folder: Path | None) -> list[Path]:
+    names = "", "gadget.json", "stabilizers.txt", "schedule.json"
+    return [folder / name for name in names] if folder else []
+
+
+def gadget_from(folder: Path, source: str | None, hx: Path | None, hz: Path | None) -> "Gadget":
+    """A gadget folder holds its code, so naming one is optional."""
+    from qmitten.surgery._gadget_files import check_is_for, load_gadget
+
+    gadget = load_gadget(folder)
+    if source is not None or hx or hz:
+        check_is_for(gadget, code_from(source, hx, hz))
+    return gadget
+
+
+def gadget_schedule_from(text: str | None, gadget: "Gadget", folder: Path) -> "Schedule | None":
+    """The one named, or else the folder's. None calls for a search."""
+    from qmitten.circuits import load_schedule
+    from qmitten.circuits._schedule import check_schedule
+    from qmitten.surgery import gadget_schedule
+
+    if text is None:
+        if not (saved := folder / "schedule.json").exists():
+            return None
+        schedule = load_schedule(saved)
+        try:
+            check_schedule(schedule, gadget._merge.checks)
+        except InputError:
+            note(f"{saved} is not for this gadget, so a schedule is searched for.")
+            return None
+        return schedule
+    if text.lower() in ("coloring", "colouring"):
+        return gadget_schedule(gadget, effort=0)
+    if text.lower() in SCHEDULE_NAMES:
+        raise InputError(f"A merged code has no {text} schedule. Choose coloring, or name a file.")
+    return load_schedule(text)
 
 
 def stages_from(text: str) -> "str | tuple[Stage, ...]":

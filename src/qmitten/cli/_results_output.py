@@ -39,10 +39,29 @@ def print_results(results: Sequence["SimulationResult"]) -> None:
         for r in results
     ]
     print_table([heading, *rows])
+    if surgery := [r for r in results if r.measured]:
+        print()
+        _print_operations(surgery)
     print("Intervals are 95% Clopper-Pearson. An error is a wrong observable or an undecided shot.")
     for result in results:
         if result.realtime:
             _print_load(result, result.realtime)
+
+
+def _print_operations(results: Sequence["SimulationResult"]) -> None:
+    heading = "p", "operations", "rate per operation", "timelike", "its rate", "capacity"
+    rows = [
+        (
+            f"{r.p:g}",
+            f"{r.operations:,}",
+            r.rate_per_operation,
+            f"{r.timelike:,}",
+            r.timelike_rate,
+            r.capacity,
+        )
+        for r in results
+    ]
+    print_table([heading, *rows])
 
 
 def _print_load(result: "SimulationResult", load: "RealtimeLoad") -> None:

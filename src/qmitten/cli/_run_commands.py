@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from qmitten._base.errors import InputError, check_real
 from qmitten.cli import _options as o
+from qmitten.cli._gadget_command import print_gadgets
 from qmitten.cli._output import note, print_json, print_table
 from qmitten.cli._results_output import print_notes, print_results
 from qmitten.cli._watch import watching
@@ -31,6 +32,7 @@ def simulate(
     ] = None,
     hx: o.Hx = None,
     hz: o.Hz = None,
+    gadget: o.GadgetFolder = None,
     p: Rates = None,
     max_errors: MaxErrors = None,
     rounds: o.Rounds = None,
@@ -61,10 +63,15 @@ def simulate(
     from qmitten.circuits import Noise
 
     inputs: list[Any] = list(sources or [])
-    if hx or hz:
-        inputs.append(o.code_from(None, hx, hz))
     order = None
-    if schedule is not None:
+    if gadget is not None:
+        if len(inputs) > 1:
+            raise InputError("A gadget belongs to one code. Simulate each code by itself.")
+        inputs = [o.gadget_from(gadget, sources[0] if sources else None, hx, hz)]
+        order = o.gadget_schedule_from(schedule, inputs[0], gadget)
+    elif hx or hz:
+        inputs.append(o.code_from(None, hx, hz))
+    if schedule is not None and gadget is None:
         if len(inputs) != 1:
             raise InputError("A schedule belongs to one code. Simulate each code by itself.")
         order = o.schedule_from(schedule, o.code_from(sources[0] if sources else None, hx, hz))
@@ -159,10 +166,10 @@ def design(
 ) -> None:
     """Run every step for a code, into a design folder.
 
-    It bounds the distance, finds a schedule, writes the memory circuits, measures their logical
-    error rates and plots them. Without --shots it takes a first look, with a few errors at each p
-    and the fast decoder. With --shots it uses the default decoder, and only --max-errors stops it
-    earlier.
+    It bounds the distance, finds a schedule, builds the five basic gadgets, writes the memory
+    circuits, measures their logical error rates and plots them. Without --shots it takes a first
+    look, with a few errors at each p and the fast decoder. With --shots it uses the default
+    decoder, and only --max-errors stops it earlier.
     """
     from qmitten import pipeline
     from qmitten.circuits import Noise
@@ -191,6 +198,7 @@ def design(
             time_limit=time_limit,
             progress=watch,
             schedule_progress=watch.on_schedule,
+            gadget_progress=watch.on_step,
         )
     report_design(done)
     if json:
@@ -199,6 +207,8 @@ def design(
         rows: list[tuple[str, object]] = [("code", f"{code.name} [[{code.n},{code.k}]]")]
         rows += [("distance", done.distance), ("circuit distance", done.circuit_distance)]
         print_table([*rows, ("depth", f"{done.schedule.depth} layers a round")])
+        print()
+        print_gadgets(done.gadgets.values())
         print()
         print_results(done.results)
         print(f"\nThe design is in {folder}")

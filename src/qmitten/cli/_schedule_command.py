@@ -16,6 +16,7 @@ from qmitten.cli._output import note, print_json, print_table, progress_bar
 if TYPE_CHECKING:
     from qmitten.circuits import FoundSchedule
     from qmitten.codes import CssCode
+    from qmitten.surgery import Gadget
 
 
 def schedule(
@@ -24,6 +25,10 @@ def schedule(
     hz: o.Hz = None,
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Write the schedule here, as JSON.")
+    ] = None,
+    gadget: o.GadgetFolder = None,
+    rounds: Annotated[
+        int | None, Option(metavar="R", help="With --gadget: of the experiment that is bounded.")
     ] = None,
     fresh: Annotated[bool, Option("--fresh", help="Search even for a catalog code.")] = False,
     style: Annotated[
@@ -67,12 +72,16 @@ def schedule(
         raise InputError("--no-prove goes with --schedule.")
     if out is not None and o.file_or_stream(out) is None:
         raise InputError("A schedule is written to a file. Name one, such as --out schedule.json.")
-    o.check_not_replaced([out], [source, hx, hz])
+    if gadget is None and rounds is not None:
+        raise InputError("--rounds goes with --gadget. A memory's brackets hold for any rounds.")
+    if gadget is not None and (mix or (style and not style.lower().startswith("colo"))):
+        raise InputError("A merged code has only edge colourings. Leave out --style and --mix.")
+    o.check_not_replaced([out], [source, hx, hz, *o.gadget_files(gadget)[:3]])
     if out is not None and make_folder(out.parent) and out.is_dir():
         raise InputError(f"{out} is a folder. Name a file, such as {out / 'schedule.json'}.")
-    code = o.code_from(source, hx, hz)
-    recorded = None
-    if given is None and not (fresh or mix or style or effort is not None):
+    loaded = None if gadget is None else o.gadget_from(gadget, source, hx, hz)
+    code, recorded = loaded.code if loaded else o.code_from(source, hx, hz), None
+    if given is None and not loaded and not (fresh or mix or style or effort is not None):
         recorded = circuits.catalog_schedule(code)
     seen, interrupted = [recorded] if recorded else [], False
 
@@ -96,8 +105,26 @@ def schedule(
             options |= shared() | {"known": known, "progress": step}
             step(circuits.schedule_distance(code, start.schedule, **options))
 
+        def surgery(loaded: "Gadget", folder: Path) -> None:
+            from qmitten.surgery import gadget_schedule, surgery_distance
+            from qmitten.surgery._gadget_schedules import schedule_for
+
+            limits: dict[str, Any] = shared() | {"time_limit": time_limit and time_limit / 2}
+            order = given and o.gadget_schedule_from(given, loaded, folder)
+            order = order or gadget_schedule(loaded, fresh=fresh, effort=effort, **limits)
+            order = schedule_for(loaded, order, pipelined, threads, None)
+            count = circuits.default_rounds(code, **shared()) if rounds is None else rounds
+
+            def step(distance: "circuits.ScheduleDistance") -> None:
+                show(circuits.FoundSchedule(order, distance))
+
+            options: Any = {"effort": effort, "exact": exact, "prove": prove} | shared()
+            step(surgery_distance(loaded, order, rounds=count, progress=step, **options))
+
         try:
-            if given is not None:
+            if loaded and gadget:
+                surgery(loaded, gadget)
+            elif given is not None:
                 bound(*_given(given, code, pipelined), effort=effort, exact=exact, prove=prove)
             elif not recorded:
                 chosen: Any = style and style.lower().replace("colour", "color")
@@ -105,14 +132,14 @@ def schedule(
                 work = 1 if exact and effort is None else effort
                 options = {"style": chosen, "mix": mix, "effort": work} | shared()
                 show(circuits.search_schedule(code, progress=show, **options))
-            if exact and given is None and code.k and not seen[0].distance.exact:
+            if exact and given is None and not loaded and code.k and not seen[0].distance.exact:
                 bound(seen[0], _witnesses(seen[0]), exact=True, effort=effort)
         except KeyboardInterrupt:
             if not seen:
                 raise
             interrupted = True
     found = seen[0]
-    if pipelined and given is None:
+    if pipelined and given is None and not loaded:
         found = replace(found, schedule=circuits.pipelined_schedule(code, found.schedule))
     if out is not None:
         circuits.save_schedule(found, out)
@@ -149,7 +176,11 @@ def _print(code: "CssCode", found: "FoundSchedule", origin: str | None, out: Pat
     depth = f"{found.schedule.depth} layers a round" + ", pipelined" * found.schedule.is_pipelined
     rows: list[tuple[str, object]] = [
         ("code", f"{code.name} [[{code.n},{code.k}]]"),
-        ("from", origin or f"a search of {found.orders_tried:,} gate orders"),
+        (
+            "from",
+            origin
+            or "a search" + f" of {found.orders_tried:,} gate orders" * (found.orders_tried > 0),
+        ),
         ("depth", depth),
     ]
     for basis, bracket in ("x", found.distance.x), ("z", found.distance.z):

@@ -24,6 +24,9 @@ class Watch:
         self.results: list[SimulationResult] = []
         self.setting_up = ExitStack()
 
+    def on_step(self, label: str) -> None:
+        self._update(label)
+
     def on_schedule(self, found: "FoundSchedule") -> None:
         self._update(f"Circuit distance: {found.distance}")
 

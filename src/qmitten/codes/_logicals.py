@@ -13,7 +13,7 @@ _BYTES_AT_ONCE = 2**25
 def paired_logicals(hx: SparseRows, hz: SparseRows) -> tuple[SparseRows, SparseRows]:
     """Those of the standard form, made lighter by adding checks."""
     lx, lz = standard_logicals(hx, hz)
-    return _lightened(lx, hx), _lightened(lz, hz)
+    return lightened(lx, hx), lightened(lz, hz)
 
 
 def standard_logicals(hx: SparseRows, hz: SparseRows) -> tuple[SparseRows, SparseRows]:
@@ -41,7 +41,7 @@ def check_logicals(hx: SparseRows, hz: SparseRows, lx: SparseRows, lz: SparseRow
         raise InputError("Row i of lx must anticommute with row i of lz, and with no other row.")
 
 
-def _lightened(logicals: SparseRows, checks: SparseRows) -> SparseRows:
+def lightened(logicals: SparseRows, checks: SparseRows) -> SparseRows:
     """Add checks to each logical for as long as one of them lowers its weight."""
     size = max(1, _BYTES_AT_ONCE // logicals.shape[1])
     groups = [logicals[start : start + size] for start in range(0, logicals.shape[0], size)]

@@ -1,7 +1,7 @@
 """Code searches, simulation runs, their statistics, and the design run."""
 
 from qmitten.pipeline._design import Design, design
-from qmitten.pipeline._rates import Rate
+from qmitten.pipeline._rates import Capacity, Rate
 from qmitten.pipeline._results import SimulationResult, Tally
 from qmitten.pipeline._search.results import FoundCode, SearchProgress, SearchResult
 from qmitten.pipeline._search.run import search_codes
@@ -11,6 +11,7 @@ from qmitten.pipeline._simulate import simulate
 from qmitten.pipeline._stats_files import read_stats
 
 __all__ = [
+    "Capacity",
     "Design",
     "FoundCode",
     "Rate",

@@ -40,8 +40,12 @@ class Task:
         metadata: dict[str, Any],
         stages: str | Sequence[Stage],
         seed: int,
+        outcomes: Sequence[int] = (),
     ) -> None:
+        """`outcomes` are the observables that hold the results of surgery."""
         model = ErrorModel.from_circuit(circuit)
+        is_logical = ~np.isin(np.arange(model.num_observables), outcomes)
+        self._logicals = np.packbits(is_logical, bitorder="little")
         self.decoder = TelescopeDecoder(model, stages, seed)
         self.decoder_name = decoder_name(stages)
         digest = hashlib.sha256(f"{model.checks.shape} {model.num_observables}".encode())
@@ -62,14 +66,18 @@ class Task:
         start = time.perf_counter()
         detectors, observables = self.sampler._sample(shots.start, len(shots), stop)
         batch = self.decoder._telescope.decode(detectors, Crew(stop))
-        failed = batch.undecided | (batch.observables != observables).any(axis=1)
-        return _Outcome(shots, failed, batch.stage, batch.stages, time.perf_counter() - start)
+        wrong = batch.observables ^ observables
+        failed = batch.undecided | wrong.any(axis=1)
+        timelike = failed & ~batch.undecided & ~(wrong & self._logicals).any(axis=1)
+        seconds = time.perf_counter() - start
+        return _Outcome(shots, failed, timelike, batch.stage, batch.stages, seconds)
 
 
 @dataclass(frozen=True, eq=False)
 class _Outcome:
     shots: range
     failed: NDArray[np.bool_]
+    timelike: NDArray[np.bool_]
     stage: NDArray[np.integer[Any]]
     uses: tuple[StageUse, ...]
     seconds: float
@@ -86,9 +94,8 @@ class _Outcome:
             uses.append(StageUse(use.name, reached, accepted, *times))
             reached -= accepted
         seconds = self.seconds * count / max(1, len(self.shots))
-        return Tally(
-            count, int(self.failed[:count].sum()), int((stage < 0).sum()), seconds, tuple(uses)
-        )
+        errors, timelike = (int(marks[:count].sum()) for marks in (self.failed, self.timelike))
+        return Tally(count, errors, int((stage < 0).sum()), seconds, tuple(uses), timelike)
 
 
 @dataclass(frozen=True)

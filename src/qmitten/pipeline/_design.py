@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -28,10 +28,12 @@ from qmitten.decoding import Stage
 from qmitten.decoding._presets import check_stages
 from qmitten.decoding._stage_files import describe_stages
 from qmitten.distance import CodeDistance, catalog_distance, code_distance
+from qmitten.pipeline._design_gadgets import gadgets_for_design
 from qmitten.pipeline._design_schedule import schedule_for_design
 from qmitten.pipeline._points import check_has_logical_qubits
 from qmitten.pipeline._results import SimulationResult
 from qmitten.pipeline._simulate import simulate
+from qmitten.surgery import Gadget
 
 FORMAT_VERSION = 1
 DEFAULT_RATES = (0.001, 0.002, 0.003, 0.004)
@@ -48,6 +50,7 @@ class Design:
     results: tuple[SimulationResult, ...]
     settings: dict[str, Any]
     circuit_distance: ScheduleDistance | None = None
+    gadgets: dict[str, Gadget] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """What `design.json` holds."""
@@ -58,6 +61,10 @@ class Design:
             "distance": self.distance.to_dict(),
             "schedule": {"depth": self.schedule.depth, "pipelined": self.schedule.is_pipelined},
             "circuit_distance": self.circuit_distance and self.circuit_distance.to_dict(),
+            "gadgets": {
+                name: {"path": f"gadgets/{name.lower()}", **gadget.to_dict()}
+                for name, gadget in self.gadgets.items()
+            },
             "results": [result.to_dict() for result in self.results],
             "settings": self.settings,
             "versions": {"qmitten": __version__, "stim": metadata.version("stim")},
@@ -82,14 +89,15 @@ def design(
     time_limit: float | None = None,
     progress: Callable[[CodeDistance | SimulationResult], None] | None = None,
     schedule_progress: Callable[[FoundSchedule], None] | None = None,
+    gadget_progress: Callable[[str], None] | None = None,
 ) -> Design:
-    """Bound a code's distance, find it a schedule, and measure the logical error rates of a memory.
+    """Bound a code's distance, find its schedule and gadgets, and simulate it as a memory.
 
-    `out` receives `design.json`, `code/`, `schedule.json`, `circuits/` and `stats.csv`. Run again
-    on the same folder, it keeps the schedule and the simulation resumes. A catalog code gets its
-    recorded distance and schedule. The other arguments are as for `simulate`, except that with no
-    `shots` the run is a first look: up to 50,000 shots or 15 errors at each `p`, with the `fast`
-    decoder.
+    `out` receives `design.json`, `code/`, `schedule.json`, `gadgets/`, `circuits/` and `stats.csv`.
+    Run again on the same folder, it keeps the schedule and the gadgets, and the simulation resumes.
+    A catalog code gets its recorded distance and schedule. The other arguments are as for
+    `simulate`, except that with no `shots` the run is a first look: up to 50,000 shots or 15 errors
+    at each `p`, with the `fast` decoder.
     """
     deadline = deadline_after(time_limit)
     code = code if isinstance(code, CssCode) else load_code(code)
@@ -128,6 +136,7 @@ def design(
         code, folder, schedule, seed, threads, time_left() / 3, schedule_progress
     )
     schedule = pipelined_schedule(code, found.schedule) if pipelined else found.schedule
+    gadgets = gadgets_for_design(code, folder, seed, threads, time_left() / 3, gadget_progress)
     for rate in rates:
         for basis in "XZ":
             circuit = memory_circuit(
@@ -152,7 +161,7 @@ def design(
         progress=progress,
     )
     finished = Design(
-        folder, code, distance, schedule, tuple(results[::-1]), settings, found.distance
+        folder, code, distance, schedule, tuple(results[::-1]), settings, found.distance, gadgets
     )
     write_json(folder / "design.json", finished.to_dict())
     return finished

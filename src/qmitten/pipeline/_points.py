@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import sinter
@@ -14,6 +14,7 @@ from qmitten._base.stim_files import check_circuit_size
 from qmitten.circuits import Noise, Schedule, memory_circuit
 from qmitten.codes import CssCode
 from qmitten.codes._css_code import fingerprint
+from qmitten.surgery import Gadget, surgery_circuit
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Point:
     rounds: int | None
     circuits: dict[str, stim.Circuit]
     metadata: dict[str, Any]
+    measured: tuple[str, ...] = ()
+    outcomes: dict[str, tuple[int, ...]] = field(default_factory=dict)
 
 
 def memory_points(
@@ -35,10 +38,7 @@ def memory_points(
     schedule: Schedule,
     noise: Noise,
 ) -> list[Point]:
-    text = repr(schedule.layers) + f" {schedule.depth}" * schedule.is_pipelined
-    order = hashlib.sha256(text.encode()).hexdigest()[:8]
-    metadata = {"code": code.name, "n": code.n, "k": code.k, "rounds": rounds}
-    metadata |= {"checks": fingerprint(code)[:8], "schedule": order, **noise.to_dict()}
+    metadata = _metadata(code, rounds, schedule, noise)
     points = []
     for p in rates:
         circuits = {
@@ -46,6 +46,33 @@ def memory_points(
             for b in bases
         }
         points.append(Point(code.name, p, rounds, circuits, metadata | {"p": p}))
+    return points
+
+
+def surgery_points(
+    gadget: Gadget,
+    rates: list[float],
+    bases: Sequence[str],
+    rounds: int,
+    schedule: Schedule,
+    noise: Noise,
+) -> list[Point]:
+    products, points = gadget.products, []
+    label = products[0] if len(products) == 1 else f"{len(products)} products"
+    metadata = _metadata(gadget.code, rounds, schedule, noise)
+    metadata |= {"measure": label, "operations": len(products), "ancillas": gadget.ancillas}
+    for p in rates:
+        made = {
+            b: surgery_circuit(gadget, basis=b, rounds=rounds, p=p, schedule=schedule, noise=noise)
+            for b in bases
+        }
+        # With one logical qubit, the other basis leaves nothing to observe.
+        circuits = {b: one.circuit for b, one in made.items() if one.circuit.num_observables}
+        if not circuits:
+            raise InputError(f"In the {bases[0]} basis nothing is left to observe. Use the other.")
+        outcomes = {b: one.outcome_observables for b, one in made.items()}
+        name = f"{gadget.code.name} {label}"
+        points.append(Point(name, p, rounds, circuits, metadata | {"p": p}, products, outcomes))
     return points
 
 
@@ -70,6 +97,13 @@ def circuit_point(name: str, circuit: stim.Circuit, rounds: int | None) -> Point
 def check_has_logical_qubits(code: CssCode) -> None:
     if code.k == 0:
         raise InputError(f"{code.name} has no logical qubits, so it has no logical error rate.")
+
+
+def _metadata(code: CssCode, rounds: int, schedule: Schedule, noise: Noise) -> dict[str, Any]:
+    text = repr(schedule.layers) + f" {schedule.depth}" * schedule.is_pipelined
+    order = hashlib.sha256(text.encode()).hexdigest()[:8]
+    metadata = {"code": code.name, "n": code.n, "k": code.k, "rounds": rounds}
+    return metadata | {"checks": fingerprint(code)[:8], "schedule": order, **noise.to_dict()}
 
 
 def _named_values(name: str) -> dict[str, Any]:

@@ -49,3 +49,27 @@ class Rate:
         if self.estimate == 0:
             return f"< {self.high:.1e}"
         return f"{self.estimate:.1e} [{self.low:.1e}, {self.high:.1e}]"
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """The operations expected before a logical error. With no errors seen, only `low` is known.
+
+    >>> print(Capacity.from_rate(Rate.from_counts(0, 10**7)))
+    > 2.7e+06
+    """
+
+    estimate: float | None
+    low: float
+    high: float | None
+    confidence: float
+
+    @classmethod
+    def from_rate(cls, rate: Rate) -> Self:
+        estimate, high = (1 / value if value else None for value in (rate.estimate, rate.low))
+        return cls(estimate, 1 / rate.high, high, rate.confidence)
+
+    def __str__(self) -> str:
+        if self.estimate is None:
+            return f"> {self.low:.1e}"
+        return f"{self.estimate:.1e} [{self.low:.1e}, {self.high:.1e}]"

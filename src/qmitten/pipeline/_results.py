@@ -5,7 +5,7 @@ from typing import Any
 
 from qmitten.decoding import RealtimeLoad, StageUse
 from qmitten.decoding._results import add_uses
-from qmitten.pipeline._rates import Rate
+from qmitten.pipeline._rates import Capacity, Rate
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,7 @@ class Tally:
     Attributes:
         errors: Shots with a wrong observable, and all the undecided ones.
         seconds: For sampling and decoding, added up over the threads.
+        timelike: In surgery, the errors in which an outcome is wrong and every logical is right.
     """
 
     shots: int = 0
@@ -22,6 +23,7 @@ class Tally:
     undecided: int = 0
     seconds: float = 0.0
     stages: tuple[StageUse, ...] = ()
+    timelike: int = 0
 
     @property
     def rate_per_shot(self) -> Rate:
@@ -34,6 +36,7 @@ class Tally:
             self.undecided + other.undecided,
             self.seconds + other.seconds,
             add_uses(self.stages, other.stages),
+            self.timelike + other.timelike,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -54,6 +57,7 @@ class SimulationResult(Tally):
         realtime: The real-time analysis, if a cycle time was given.
         other_shots: Those that the statistics file holds for the same experiment with other
             settings, such as another decoder, seed or schedule. They are not counted.
+        measured: With a gadget, its products. Each is one logical operation.
     """
 
     name: str
@@ -65,6 +69,31 @@ class SimulationResult(Tally):
     has_basis_split: bool | None = None
     realtime: RealtimeLoad | None = None
     other_shots: int = 0
+    measured: tuple[str, ...] = ()
+
+    @property
+    def operations(self) -> int:
+        return self.shots * len(self.measured)
+
+    @property
+    def rate_per_operation(self) -> Rate | None:
+        """With a gadget: the rate r for which 1 − (1 − r)^products is the rate per shot."""
+        return self.rate_per_shot.per_round(len(self.measured)) if self.measured else None
+
+    @property
+    def timelike_rate(self) -> Rate | None:
+        """For each operation, in the bases in which outcomes can be checked."""
+        shots = sum(self.bases[basis].shots for basis in self.bases if self._checks_outcomes(basis))
+        rate = Rate.from_counts(self.timelike, shots)
+        return rate.per_round(len(self.measured)) if self.measured else None
+
+    @property
+    def capacity(self) -> Capacity | None:
+        rate = self.rate_per_operation
+        return Capacity.from_rate(rate) if rate else None
+
+    def _checks_outcomes(self, basis: str) -> bool:
+        return any(basis in product or "Y" in product for product in self.measured)
 
     @property
     def rate_per_round(self) -> Rate | None:
@@ -74,6 +103,10 @@ class SimulationResult(Tally):
         fields = {"name": self.name, "p": self.p, "rounds": self.rounds} | super().to_dict()
         fields["bases"] = {basis: tally.to_dict() for basis, tally in self.bases.items()}
         fields["rate_per_round"] = self.rate_per_round and asdict(self.rate_per_round)
+        if self.measured:
+            fields |= {"measure": list(self.measured), "operations": self.operations}
+            for name in "rate_per_operation", "timelike_rate", "capacity":
+                fields[name] = asdict(getattr(self, name))
         if load := self.realtime:
             fields["realtime"] = asdict(load) | {
                 "fpga_latency": load.fpga_latency,

@@ -23,11 +23,19 @@ from qmitten.decoding import Stage, realtime_load
 from qmitten.decoding._presets import check_stages
 from qmitten.decoding._sinter import decoder_name
 from qmitten.pipeline._collect import Task, collect
-from qmitten.pipeline._points import Point, check_has_logical_qubits, circuit_point, memory_points
+from qmitten.pipeline._points import (
+    Point,
+    check_has_logical_qubits,
+    circuit_point,
+    memory_points,
+    surgery_points,
+)
 from qmitten.pipeline._results import SimulationResult, Tally
 from qmitten.pipeline._stats_log import StatsLog
+from qmitten.surgery import Gadget
+from qmitten.surgery._gadget_schedules import schedule_for
 
-Source: TypeAlias = CssCode | stim.Circuit | PathLike
+Source: TypeAlias = CssCode | Gadget | stim.Circuit | PathLike
 
 
 def simulate(
@@ -53,7 +61,8 @@ def simulate(
     """Sample and decode shots. Returns a result for each circuit, and for each code at each `p`.
 
     Args:
-        sources: Codes, circuits, catalog names or files. A code gets a memory experiment.
+        sources: Codes, gadgets, circuits, catalog names or files. A code gets a memory experiment,
+            and a gadget that of `surgery_circuit`.
         shots: For each result. A code's are shared equally between its bases.
         max_errors: Stop each result early at this many errors.
         rounds: For a code, by default the upper bound on its distance. For a circuit, they only
@@ -85,27 +94,31 @@ def simulate(
     rates = list(dict.fromkeys(map(check_error_rate, p if isinstance(p, Iterable) else [p])))
     bases = ["X", "Z"] if basis is None else [check_basis(basis)]
 
-    single = isinstance(sources, CssCode | stim.Circuit | str | os.PathLike)
+    single = isinstance(sources, CssCode | Gadget | stim.Circuit | str | os.PathLike)
     listed: Any = [sources] if single else sources
     loaded = [_load(source) for source in listed]
     if not loaded:
         raise InputError("There is nothing to simulate. Give a code or a circuit.")
     noise = noise or Noise()
     is_for_codes = rates or basis or schedule or pipelined or noise != Noise()
-    if is_for_codes and not any(isinstance(item, CssCode) for _, item in loaded):
+    if is_for_codes and all(isinstance(item, stim.Circuit) for _, item in loaded):
         raise InputError("A circuit has its own noise, basis and schedule. Those are for codes.")
     points = []
     for name, item in loaded:
-        if isinstance(item, CssCode):
-            if not rates:
-                raise InputError(f"Give a physical error rate for {name}, such as --p 0.003.")
-            limit = max(0, deadline - time.monotonic()) / 2
-            length = rounds or default_rounds(item, seed=seed, threads=workers, time_limit=limit)
+        if isinstance(item, stim.Circuit):
+            points.append(circuit_point(name, item, rounds))
+            continue
+        if not rates:
+            raise InputError(f"Give a physical error rate for {name}, such as --p 0.003.")
+        code, limit = item if isinstance(item, CssCode) else item.code, _half_left(deadline)
+        length = rounds or default_rounds(code, seed=seed, threads=workers, time_limit=limit)
+        if isinstance(item, Gadget):
+            order = schedule_for(item, schedule, pipelined, workers, _half_left(deadline))
+            points += surgery_points(item, rates, bases, length, order, noise)
+        else:
             order = schedule or default_schedule(item)
             order = pipelined_schedule(item, order) if pipelined else order
             points += memory_points(item, rates, bases, length, order, noise)
-        else:
-            points.append(circuit_point(name, item, rounds))
 
     def run(point: Point, log: StatsLog | None, share: float) -> SimulationResult:
         def report(tallies: list[Tally], split: bool | None = None) -> SimulationResult:
@@ -119,6 +132,7 @@ def simulate(
                 bases={b: tally for b, tally in zip(point.circuits, tallies, strict=True) if b},
                 complete=total.shots >= shots or total.errors >= (max_errors or math.inf),
                 has_basis_split=split,
+                measured=point.measured,
             )
             if progress:
                 progress(result)
@@ -129,7 +143,13 @@ def simulate(
         if time.monotonic() >= deadline and (log is None or log.is_empty):
             return result
         tasks = [
-            Task(circuit, point.metadata | ({"basis": key} if key else {}), stages, seed)
+            Task(
+                circuit,
+                point.metadata | ({"basis": key} if key else {}),
+                stages,
+                seed,
+                point.outcomes.get(key, ()),
+            )
             for key, circuit in point.circuits.items()
         ]
         split = all(task.decoder.has_basis_split for task in tasks)
@@ -151,9 +171,15 @@ def simulate(
         return [run(point, log, 1 / (len(points) - i)) for i, point in enumerate(points)]
 
 
-def _load(source: Source) -> tuple[str, CssCode | stim.Circuit]:
+def _half_left(deadline: float) -> float:
+    return max(0, deadline - time.monotonic()) / 2
+
+
+def _load(source: Source) -> tuple[str, CssCode | Gadget | stim.Circuit]:
     if isinstance(source, stim.Circuit):
         return "circuit", source
+    if isinstance(source, Gadget):
+        return source.code.name, source
     if not isinstance(source, CssCode) and Path(source).suffix.lower() == ".stim":
         return Path(source).stem, read_circuit(source)
     code = source if isinstance(source, CssCode) else load_code(source)

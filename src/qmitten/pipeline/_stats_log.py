@@ -74,7 +74,7 @@ class StatsLog:
         return sum(self._earlier[key].shots for key in others)
 
     def append(self, strong_id: str, decoder: str, metadata: dict[str, Any], tally: Tally) -> None:
-        counts = Counter(undecided=tally.undecided)
+        counts = Counter(undecided=tally.undecided, timelike=tally.timelike)
         for use in tally.stages:
             counts[f"{use.name}:reached"] = use.reached
             counts[f"{use.name}:accepted"] = use.accepted
@@ -131,7 +131,8 @@ class StatsLog:
 def _marks(metadata: Any) -> set[str]:
     fields = metadata if isinstance(metadata, dict) else {}
     kinds = ("model",), ("checks", "p")
-    return {repr([fields[key] for key in kind]) for kind in kinds if fields.keys() >= set(kind)}
+    present = (kind for kind in kinds if fields.keys() >= set(kind))
+    return {repr([fields.get(key) for key in (*kind, "measure")]) for kind in present}
 
 
 def _tally(row: sinter.TaskStats) -> Tally:
@@ -147,4 +148,4 @@ def _tally(row: sinter.TaskStats) -> Tally:
         )
         for _, name in sorted((int(match[2]), match[1]) for match in found if match)
     )
-    return Tally(row.shots, row.errors, counts["undecided"], row.seconds, uses)
+    return Tally(row.shots, row.errors, counts["undecided"], row.seconds, uses, counts["timelike"])

@@ -1,0 +1,35 @@
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/vector.h>
+
+#include "bindings/arrays.h"
+#include "surgery/edge_search.h"
+#include "surgery/thin_cuts.h"
+
+namespace qmitten {
+
+void bind_surgery(nb::module_& m) {
+  using Edges = const std::vector<Edge>&;
+  using Hyperedges = const std::vector<Hyperedge>&;
+  m.def("find_thin_cut", [](int32_t vertices, Edges edges, Hyperedges hyperedges, int32_t cap,
+                            int32_t numerator, int32_t denominator, int32_t splits, uint32_t part,
+                            uint64_t work, const StopFlag& stop) {
+    const ThinCutResult result = without_gil([&] {
+      return find_thin_cut(ArcGraph(vertices, edges, hyperedges), {cap, numerator, denominator},
+                           splits, part, work, stop);
+    });
+    return nb::make_tuple(result.finished, result.side, result.work);
+  });
+  nb::class_<EdgeSearch>(m, "EdgeSearch")
+      .def("__init__",
+           [](EdgeSearch* self, int32_t vertices, Edges fixed, Hyperedges hyperedges, int32_t cap,
+              const std::vector<int32_t>& most_degrees, uint64_t seed) {
+             new (self) EdgeSearch(vertices, fixed, hyperedges, cap, most_degrees, seed);
+           })
+      .def("require", [](EdgeSearch& self, const std::vector<uint8_t>& side,
+                         int32_t need) { self.require(side, need); })
+      .def("improve", [](EdgeSearch& self, uint64_t work, const StopFlag& stop) {
+        return without_gil([&] { return self.improve(work, stop); });
+      });
+}
+
+}  // namespace qmitten

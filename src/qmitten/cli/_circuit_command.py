@@ -1,0 +1,92 @@
+"""The `circuit` command."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from qmitten._base.errors import InputError
+from qmitten.cli import _options as o
+from qmitten.cli._output import print_json, print_table, progress_bar
+
+
+def circuit(
+    p: Annotated[float, Option("--p", metavar="P", help="The physical error rate, from 0 to 0.5.")],
+    source: o.Code = None,
+    hx: o.Hx = None,
+    hz: o.Hz = None,
+    basis: Annotated[
+        str, Option(metavar="X|Z", help="Of the data's preparation and readout.")
+    ] = "Z",
+    gadget: o.GadgetFolder = None,
+    bare: Annotated[
+        bool, Option("--bare", help="With --gadget: the operation alone, on data as they are.")
+    ] = False,
+    rounds: o.Rounds = None,
+    schedule: o.ScheduleName = None,
+    pipelined: o.Pipelined = False,
+    idle_noise: o.IdleNoise = "0",
+    measurement_noise: o.MeasurementNoise = "0",
+    out: Annotated[
+        Path | None, Option(metavar="F.stim", help="The circuit. By default, stdout.")
+    ] = None,
+    json: o.Json = False,
+    seed: o.Seed = 0,
+    threads: o.Threads = None,
+    time_limit: o.TimeLimit = None,
+) -> None:
+    """Write a code's memory experiment, or a gadget's surgery experiment, as a Stim circuit."""
+    from qmitten._base.files import write_text
+    from qmitten.circuits import Noise, default_rounds, memory_circuit
+    from qmitten.circuits._memory import check_basis, check_error_rate, check_rounds
+    from qmitten.surgery import surgery_circuit
+    from qmitten.surgery._gadget_schedules import schedule_for
+
+    basis, p = check_basis(basis), check_error_rate(p)
+    noise = Noise(idle=idle_noise, measurement=measurement_noise)
+    out = o.file_or_stream(out)
+    o.check_not_replaced([out], [source, hx, hz, schedule, *o.gadget_files(gadget)])
+    if bare and gadget is None:
+        raise InputError("--bare goes with --gadget.")
+    records: dict[str, Any] = {}
+    with progress_bar("Writing the circuit"):
+        loaded = None if gadget is None else o.gadget_from(gadget, source, hx, hz)
+        code = loaded.code if loaded else o.code_from(source, hx, hz)
+        if rounds is None:
+            rounds = default_rounds(code, seed=seed, threads=threads, time_limit=time_limit)
+        shared: dict[str, Any] = {"rounds": check_rounds(rounds), "p": p, "noise": noise}
+        if loaded and gadget:
+            given = o.gadget_schedule_from(schedule, loaded, gadget)
+            order = schedule_for(loaded, given, pipelined, threads, time_limit)
+            made = surgery_circuit(loaded, basis=None if bare else basis, schedule=order, **shared)
+            written, records = made.circuit, {"measure": loaded.products, **made.to_dict()}
+        else:
+            order = o.schedule_from(schedule, code, pipelined)
+            written = memory_circuit(code, basis=basis, schedule=order, **shared)
+    fields = {
+        "qubits": written.num_qubits,
+        "detectors": written.num_detectors,
+        "observables": written.num_observables,
+        "rounds": rounds,
+        "depth": order.depth,
+    }
+    text = _comments(records) + str(written)
+    if out is not None:
+        write_text(out, f"{text}\n")
+    if json:
+        print_json(fields | records)
+    elif out is None:
+        print(text)
+    else:
+        print_table([*fields.items(), ("written to", out)])
+
+
+def _comments(records: dict[str, Any]) -> str:
+    """The meaning of a surgery circuit's records, for the head of its file."""
+    if not records:
+        return ""
+    lines = ["Measurement records count from 0."]
+    for product, numbers in zip(records["measure"], records["outcome_records"], strict=True):
+        lines.append(f"{product} is -1 if these have odd parity: {' '.join(map(str, numbers))}")
+    lines += [f"If record {r} is 1, apply {pauli}" for r, pauli in records["frame_update"].items()]
+    return "".join(f"# {line}\n" for line in lines)

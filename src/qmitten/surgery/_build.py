@@ -1,0 +1,181 @@
+"""From a logical product to its gadget."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
+from typing import Literal, TypeAlias
+
+import stim
+
+from qmitten._base.errors import InputError, check_integer
+from qmitten.circuits._paulis import Letter
+from qmitten.codes import CssCode
+from qmitten.distance._options import Options
+from qmitten.surgery._bridges import bridged
+from qmitten.surgery._certificate import Kind, check_kind
+from qmitten.surgery._gadget import Gadget
+from qmitten.surgery._merge import Merge
+from qmitten.surgery._merged_distance import distance_of, merged_bracket
+from qmitten.surgery._orbits import Seeds, has_orbits
+from qmitten.surgery._products import Product
+from qmitten.surgery._seeds import Demands, Seed, grow_by_distance, grow_seed
+
+Measure: TypeAlias = str | stim.PauliString
+Style: TypeAlias = Literal["bridged", "direct"]
+
+_KINDS: tuple[Letter, Letter] = "X", "Z"
+
+
+def build_gadget(
+    code: CssCode,
+    measure: Measure | Sequence[Measure],
+    *,
+    style: Style | None = None,
+    certificate: Kind | None = None,
+    distance: int | None = None,
+    max_check_weight: int | None = None,
+    effort: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Gadget:
+    """Build a gadget with few ancillas that measures a logical product, and keeps the distance.
+
+    Args:
+        measure: Such as "X0*X5", "Y3" or "-X0*Z1". Xi and Zi are row i of `lx` and of `lz`.
+        style: "bridged" joins a seed graph for each factor, so that one system serves every such
+            product by rewiring. "direct" builds one graph for this product, which is smaller. By
+            default it is bridged for at most two factors of a canonical basis, unless their
+            overlap would make the checks heavier.
+        certificate: The kind to build for. By default, an exact check of the cuts where that is
+            quick, and otherwise the spectral bound. The result may hold another kind, or none.
+        distance: That to keep. By default, the upper bound on the code's.
+        max_check_weight: Spend ancillas to stay within it. Not every limit can be met.
+        effort: The work to spend, where 1 is the default and about a second. It is counted and not
+            timed. If it is given, the catalog's seeds are not used.
+        progress: Called with the name of each step.
+
+    >>> from qmitten.codes import load_code
+    >>> gadget = build_gadget(load_code("mitten-150"), "Y7")
+    >>> print(gadget.ancillas, gadget.check_weight, gadget.distance, gadget.certificate.kind)
+    45 10 10 cut
+    """
+    options = checked_options(effort, seed, threads, time_limit)
+    if not isinstance(code, CssCode):
+        raise InputError(f"Expected a CssCode, not {type(code).__name__}.")
+    products = parse_products(measure, code)
+    if style not in (None, "bridged", "direct"):
+        raise InputError(f"The style must be bridged or direct, not {style!r}.")
+    kind = check_kind(certificate)
+    if distance is not None:
+        check_integer("The distance", distance, 1, code.n)
+    if max_check_weight is not None:
+        name = f"With checks of weight {code.check_weight} in the code, the limit on check weight"
+        check_integer(name, max_check_weight, max(code.check_weight + 1, 4))
+    if len(products) > 1:
+        raise InputError("A gadget measures one product. Join the factors with *, as in X0*X1.")
+    builder = _Builder(code, kind, distance, max_check_weight, options, effort is None, progress)
+    return builder.gadget(products[0], style)
+
+
+def basic_gadgets(
+    code: CssCode,
+    *,
+    effort: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> dict[str, Gadget]:
+    """The gadgets of the basic instruction set, on the first two logical qubits.
+
+    The keys are X, Z, Y, XX and ZZ, or only the first three if there is one logical qubit. Each is
+    what `build_gadget` gives with these arguments.
+    """
+    options = checked_options(effort, seed, threads, time_limit)
+    builder = _Builder(code, None, None, None, options, effort is None, progress)
+    return {name: builder.gadget(product, None) for name, product in basic_products(code).items()}
+
+
+def basic_products(code: CssCode) -> dict[str, Product]:
+    texts = {"X": "X0", "Z": "Z0", "Y": "Y0", "XX": "X0*X1", "ZZ": "Z0*Z1"}
+    return {
+        n: Product.parse(text, code.k) for n, text in texts.items() if code.k > 1 or len(n) == 1
+    }
+
+
+def checked_options(
+    effort: float | None, seed: int, threads: int | None, time_limit: float | None
+) -> Options:
+    """A time limit only ever cuts the work short."""
+    work = 1 if effort is None else effort
+    return Options.checked(
+        {"effort": work, "seed": seed, "threads": threads, "time_limit": time_limit}
+    )
+
+
+def parse_products(measure: Measure | Sequence[Measure], code: CssCode) -> list[Product]:
+    is_one = isinstance(measure, str | stim.PauliString) or not isinstance(measure, Iterable)
+    products = [Product.parse(given, code.k) for given in ([measure] if is_one else measure)]
+    if not products:
+        raise InputError("There is nothing to measure. Name a product, such as X0*X1.")
+    return products
+
+
+class _Builder:
+    def __init__(
+        self,
+        code: CssCode,
+        kind: Kind | None,
+        distance: int | None,
+        most_weight: int | None,
+        options: Options,
+        use_catalog: bool,
+        progress: Callable[[str], None] | None,
+    ) -> None:
+        self._report = progress or (lambda step: None)
+        self._report("Bounding the code's distance")
+        self._own = distance_of(code, options)
+        self._demands = Demands(code, distance or self._own.upper or 1, kind, most_weight, options)
+        self._seeds = Seeds(self._demands, use_catalog=use_catalog)
+
+    def gadget(self, product: Product, style: Style | None) -> Gadget:
+        self._report(f"Building the graph of {product}")
+        demands, code = self._demands, self._demands.code
+        factors = [(qubit, kind) for kind in _KINDS for qubit in product.part(kind)]
+        is_reusable = has_orbits(code) and len(factors) <= 2
+        # A bridge gives the cut condition, and no other certificate.
+        can_bridge = demands.certificate in (None, "cut") or (
+            len(factors) == 1 and demands.certificate != "distance"
+        )
+        if style == "bridged" and not can_bridge:
+            raise InputError("Bridges give only the certificate cut. Choose the style direct.")
+        built: list[tuple[Seed, str]] = []
+        if style == "bridged" or (style is None and is_reusable and can_bridge):
+            built.append((self._bridged(factors), "bridged" if factors[1:] else "seed"))
+        if not built or (style is None and self._overlap(factors)):
+            operator = product.light_form(code, None if is_reusable else demands.lightening)
+            if demands.certificate != "distance":
+                built.append((grow_seed(operator, demands), "direct"))
+            elif code.k > 1:
+                built.append((grow_by_distance(operator, product, demands), "direct"))
+            else:
+                raise InputError("The merged code has no logical qubits, and so no distance.")
+        merges = [Merge(code, demands.completed(seed.system), [product]) for seed, _ in built]
+        merge, (seed, name) = min(zip(merges, built, strict=True), key=lambda pair: _cost(pair[0]))
+        self._report("Searching the merged code for light logicals")
+        bracket = merged_bracket(merge, seed.certificate, self._own, demands.options)
+        return Gadget(merge, seed.certificate, bracket, name)
+
+    def _bridged(self, factors: list[tuple[int, Letter]]) -> Seed:
+        seeds = (self._seeds.of(qubit, letter) for qubit, letter in factors)
+        return reduce(lambda left, right: bridged(left, right, self._demands.distance), seeds)
+
+    def _overlap(self, factors: list[tuple[int, Letter]]) -> bool:
+        """Whether some check of the code is deformed by two seeds."""
+        deformations = (self._seeds.of(*factor).system.deformations for factor in factors)
+        return len(factors) > 1 and any(map(all, zip(*deformations, strict=True)))
+
+
+def _cost(merge: Merge) -> tuple[int, int]:
+    return max(map(len, merge.checks)), merge.n

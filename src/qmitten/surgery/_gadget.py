@@ -1,0 +1,102 @@
+"""A finished gadget."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import stim
+
+from qmitten.circuits._paulis import to_stim
+from qmitten.codes import CssCode, StabilizerCode
+from qmitten.distance import Bracket, PauliWitness, Witness
+from qmitten.surgery._certificate import Certificate
+from qmitten.surgery._merge import OTHER, Merge
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Gadget:
+    """Ancillas and checks that measure logical products. `build_gadget` makes one.
+
+    Attributes:
+        certificate: Why it keeps the code's distance, or None if that is not proved.
+        distance: Of the merged code.
+        style: How it was built, such as "seed", "bridged" or "direct".
+    """
+
+    _merge: Merge
+    certificate: Certificate | None
+    distance: Bracket[Witness | PauliWitness]
+    style: str
+
+    @property
+    def code(self) -> CssCode:
+        return self._merge.code
+
+    @property
+    def products(self) -> tuple[str, ...]:
+        """What it measures, such as `("X0*X5",)`."""
+        return tuple(map(str, self._merge.products))
+
+    @property
+    def ancillas(self) -> int:
+        """The added qubits, which follow the data qubits. Those that measure checks are apart."""
+        return len(self._merge.system.edges)
+
+    @property
+    def check_weight(self) -> int:
+        """Of the merged code."""
+        return max(map(len, self._merge.checks))
+
+    @property
+    def qubit_degree(self) -> int:
+        """The most checks of the merged code that act on one qubit."""
+        return max(Counter(qubit for check in self._merge.checks for qubit, _ in check).values())
+
+    @property
+    def merged(self) -> StabilizerCode:
+        """Its X checks come first, then its Z checks, and then any mixed ones."""
+        return self._merge.stabilizers
+
+    @property
+    def merged_css(self) -> CssCode | None:
+        """The same checks without their signs, or None if any is mixed."""
+        return self._merge.css
+
+    @property
+    def ancilla_bases(self) -> str:
+        """For each ancilla, the basis in which it is prepared and read out."""
+        return "".join(OTHER[letter] for letter in self._merge.system.letters)
+
+    @property
+    def outcome_checks(self) -> tuple[tuple[int, ...], ...]:
+        """For each product, the checks of `merged` that multiply to it, sign included."""
+        return tuple(self._merge.outcomes)
+
+    @property
+    def frame_update(self) -> dict[int, stim.PauliString]:
+        """For some ancillas, by qubit: the Pauli that the data need if it is read out as −1."""
+        n = self.code.n
+        return {n + edge: to_stim(pauli, n) for edge, pauli in self._merge.frame.items() if pauli}
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its figures, as `qmitten gadget --json` prints them."""
+        system = self._merge.system
+        return {
+            "measure": list(self.products),
+            "style": self.style,
+            "ancillas": self.ancillas,
+            "vertex_checks": len(system.ports),
+            "cycle_checks": len(system.cycles),
+            "mixed_checks": self._merge.kinds.count("Y"),
+            "check_weight": self.check_weight,
+            "qubit_degree": self.qubit_degree,
+            "n": self._merge.n,
+            "k": self.code.k - len(self.products),
+            "distance": self.distance.to_dict(),
+            "certificate": self.certificate and self.certificate.kind,
+            "proof": self.certificate and self.certificate.to_dict(),
+        }
+
+    def __repr__(self) -> str:
+        products = ", ".join(self.products)
+        return f"<Gadget for {products} on {self.code.name}, with {self.ancillas} ancillas>"

@@ -1,0 +1,173 @@
+"""Edge-colouring schedules for merged codes, searched for hooks.
+
+The vertex checks have no value before the first round or after the last, so they catch nothing
+there. The orders are therefore attacked with the other checks alone.
+"""
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from qmitten import _native
+from qmitten._base.errors import InputError
+from qmitten._base.matrices import from_supports, modulo_two
+from qmitten.circuits import Schedule, catalog_schedule, pipelined_schedule
+from qmitten.circuits._gate_graphs import GateGraph, Layer
+from qmitten.circuits._hooked_memory import code_logical
+from qmitten.circuits._hooks import Hooks
+from qmitten.circuits._order_search import OrderSearch
+from qmitten.circuits._paulis import Letter, anticommutations, checks_of, from_stim
+from qmitten.circuits._schedule import check_schedule
+from qmitten.circuits._schedule_search import WORK_PER_EFFORT, Budget
+from qmitten.distance._information_sets import any_logical
+from qmitten.distance._options import Options
+from qmitten.distance._problem import Problem
+from qmitten.surgery._gadget import Gadget
+from qmitten.surgery._merge import Merge
+
+# Checks that can run together, and the letter by which they act on each qubit.
+_Group = tuple[list[int], dict[int, Letter]]
+
+
+def gadget_schedule(
+    gadget: Gadget,
+    *,
+    start: Schedule | None = None,
+    fresh: bool = False,
+    effort: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    time_limit: float | None = None,
+) -> Schedule:
+    """Search the edge colourings of the merged code for one whose fault sets are heavy.
+
+    Check c is `gadget.merged.checks[c]`. The X checks run first, the Z checks next, and then any
+    mixed checks that fit beside neither. Only the first two groups are searched.
+
+    Args:
+        start: A schedule of the code alone, whose gate orders the search begins with. By default
+            it is the catalog's, if there is one. It may take more than the fewest colours.
+        fresh: Begin with no such schedule, and so keep to the fewest colours.
+        effort: As for `search_schedule`, but by default 0.5, and less under 200 qubits. With 0
+            there is no search.
+    """
+    if not isinstance(gadget, Gadget):
+        raise InputError(f"Expected a Gadget, not {type(gadget).__name__}.")
+    work = _usual_effort(gadget) if effort is None and time_limit is None else effort
+    options = Options.checked(
+        {"effort": work, "seed": seed, "threads": threads, "time_limit": time_limit}
+    )
+    merge, graphs, searches = gadget._merge, [], {}
+    groups, recorded = _groups(merge), None if fresh or start else catalog_schedule(merge.code)
+    if start := start or (recorded.schedule if recorded else None):
+        check_schedule(start, checks_of(merge.code))
+    layered = enumerate(start.layers if start else ())
+    earlier = {(merge.originals[c], q): time for time, layer in layered for c, q in layer}
+    for index, (checks, letters) in enumerate(groups):
+        own = from_supports([[qubit for qubit, _ in merge.checks[c]] for c in checks], merge.n)
+        graphs.append(_keeping(GateGraph.of_rows(own), checks, earlier if index < 2 else {}))
+        if index < 2 and own.nnz and options.effort:
+            problem = _exposure(merge, letters, "Z" if index else "X")
+            known = code_logical(merge.code, "Z" if index else "X")
+            if first := known if problem.is_logical(known) else any_logical(problem):
+                hooks = Hooks(own, problem.checks, problem.logicals)
+                seeded = replace(options, seed=_native.derive_seed(options.seed, index))
+                searches[index] = OrderSearch(hooks, graphs[index], first, seeded)
+    budget = Budget.until(options.deadline, options.effort * WORK_PER_EFFORT / 2)
+    while due := [s for s in searches.values() if not s.is_over and budget.has_left(s.spent, 1)]:
+        min(due, key=lambda search: search.spent).step()
+
+    layers: list[Layer] = []
+    for index, ((checks, _), graph) in enumerate(zip(groups, graphs, strict=True)):
+        times = searches[index].leader.times if index in searches else graph.times
+        layers += ([(checks[c], q) for c, q in layer] for layer in graph.layers(times, 0))
+    return Schedule(_as_early_as_possible(layers) if len(groups) > 2 else layers)
+
+
+def schedule_for(
+    gadget: Gadget,
+    given: Schedule | None,
+    pipelined: bool,
+    threads: int | None,
+    time_limit: float | None,
+) -> Schedule:
+    """The default has a fixed seed, so that runs with other seeds sample the same circuit."""
+    if pipelined and not gadget.merged_css:
+        raise InputError("A gadget with mixed checks has no pipelined schedule.")
+    schedule = given or gadget_schedule(
+        gadget, effort=_usual_effort(gadget), threads=threads, time_limit=time_limit
+    )
+    return (
+        pipelined_schedule(gadget.merged_css, schedule)
+        if pipelined and gadget.merged_css
+        else schedule
+    )
+
+
+def _usual_effort(gadget: Gadget) -> float:
+    return min(0.5, gadget._merge.n / 400)
+
+
+def _groups(merge: Merge) -> list[_Group]:
+    groups: list[_Group] = [([], {}), ([], {})]
+    for c, (check, kind) in enumerate(zip(merge.checks, merge.kinds, strict=True)):
+        if kind != "Y":
+            group = groups[kind == "Z"]
+        else:
+            fits = (g for g in groups if all(g[1].get(q, letter) == letter for q, letter in check))
+            if (found := next(fits, None)) is None:
+                groups.append(found := ([], {}))
+            group = found
+        group[0].append(c)
+        group[1].update(check)
+    return groups
+
+
+def _keeping(graph: GateGraph, checks: list[int], earlier: dict[tuple[int, int], int]) -> GateGraph:
+    """The gates of `earlier` keep their order, and each other gate takes the first free time."""
+    gates = [
+        (checks[c], q) for c, q in zip(graph.checks.tolist(), graph.qubits.tolist(), strict=True)
+    ]
+    used = sorted({earlier[gate] for gate in gates if gate in earlier})
+    if not used:
+        return graph
+    times, busy = np.zeros_like(graph.times), set[tuple[int, int]]()
+    for edge in sorted(range(len(gates)), key=lambda edge: gates[edge] not in earlier):
+        ends = graph.edges[edge, :2].tolist()
+        free = (time for time in count() if all((end, time) not in busy for end in ends))
+        times[edge] = time = (
+            used.index(earlier[gates[edge]]) if gates[edge] in earlier else next(free)
+        )
+        busy.update((end, time) for end in ends)
+    edges = graph.edges.copy()
+    edges[:, 3] = times.max() + 1
+    return replace(graph, edges=edges, times=times)
+
+
+def _exposure(merge: Merge, letters: dict[int, Letter], usual: Letter) -> Problem:
+    """What the errors that a group's hooks spread do to the lasting checks, and to the logicals."""
+    errors = [((qubit, letters.get(qubit, usual)),) for qubit in range(merge.n)]
+    vertices = set(merge.vertices)
+    lasting = [check for c, check in enumerate(merge.checks) if c not in vertices]
+    bare = merge.survivors("X") + merge.survivors("Z")
+    bare += [from_stim(product.operator(merge.code)) for product in merge.products]
+    pairs = zip(bare, merge.dressings(bare), strict=True)
+    logicals = [logical + merge.on_edges(edges) for logical, edges in pairs]
+    matrices = (anticommutations(rows, errors, merge.n) for rows in (lasting, logicals))
+    checks, tests = (modulo_two(rows[np.diff(rows.indptr) > 0]) for rows in matrices)
+    return Problem(checks, tests)
+
+
+def _as_early_as_possible(layers: list[Layer]) -> list[Layer]:
+    """Each check and each qubit keeps the order of its gates."""
+    packed: dict[int, Layer] = defaultdict(list)
+    checks: dict[int, int] = defaultdict(int)
+    qubits: dict[int, int] = defaultdict(int)
+    for layer in layers:
+        for check, qubit in layer:
+            time = max(checks[check], qubits[qubit])
+            packed[time].append((check, qubit))
+            checks[check] = qubits[qubit] = time + 1
+    return [packed[time] for time in sorted(packed)]

@@ -1,0 +1,149 @@
+"""The merged code of a code and an ancilla system, and what its measurement does."""
+
+from collections.abc import Sequence
+from functools import cached_property, reduce
+from operator import mul
+
+import numpy as np
+from scipy import sparse
+
+from qmitten._base.errors import InputError
+from qmitten._base.matrices import SparseRows, from_supports, modulo_two, supports
+from qmitten.algebra._gf2 import overlaps, row_combinations, row_reduce
+from qmitten.circuits._paulis import (
+    Letter,
+    Pauli,
+    anticommutations,
+    checks_of,
+    from_parts,
+    from_stim,
+    symplectic,
+    to_stim,
+)
+from qmitten.codes import CssCode, StabilizerCode
+from qmitten.surgery._products import Product
+from qmitten.surgery._system import AncillaSystem, Members, odd_ones
+
+OTHER: dict[Letter, Letter] = {"X": "Z", "Z": "X"}
+
+
+class Merge:
+    """It refuses a system that does not measure exactly the products.
+
+    Attributes:
+        checks: Without signs. Those of X come first, then those of Z, and then the mixed ones.
+            Within each, the code's own keep their order and come before the new.
+        originals: The number of each of the code's checks.
+        vertices: The number of each vertex's check.
+        kinds: For each check, X, Z, or Y if it is mixed.
+        outcomes: For each product, the checks that multiply to it.
+        negated: The checks with a minus sign.
+    """
+
+    def __init__(self, code: CssCode, system: AncillaSystem, products: Sequence[Product]) -> None:
+        self.code, self.system, self.products = code, system, tuple(products)
+        self.n = code.n + len(system.edges)
+        old = zip(checks_of(code), system.deformations, strict=True)
+        edges_at = supports(modulo_two(system.incidence.T))
+        checks = [check + self.on_edges(edges) for check, edges in old]
+        first_vertex = len(checks)
+        for port, edges in zip(system.ports, edges_at, strict=True):
+            checks.append(port + tuple((code.n + e, system.letters[e]) for e in sorted(edges)))
+        checks += [self.on_edges(cycle) for cycle in system.cycles]
+        kinds = [
+            _kind(check, "X" if c < code.hx.shape[0] else "Z") for c, check in enumerate(checks)
+        ]
+        order = sorted(range(len(checks)), key=lambda c: "XZY".index(kinds[c]))
+        self.checks, self.kinds = [checks[c] for c in order], [kinds[c] for c in order]
+        places: list[int] = np.argsort(order).tolist()
+        self.originals, self.vertices = (
+            places[:first_vertex],
+            places[first_vertex:][: len(edges_at)],
+        )
+        if anticommutations(self.checks, self.checks, self.n).nnz:
+            raise InputError("The gadget's checks do not commute.")
+        self.outcomes, self.negated = self._read_out()
+
+    def on_edges(self, edges: Members) -> Pauli:
+        """In the basis in which the ancillas are prepared and read out."""
+        return tuple((self.code.n + e, OTHER[self.system.letters[e]]) for e in sorted(edges))
+
+    @cached_property
+    def stabilizers(self) -> StabilizerCode:
+        checks = (to_stim(check, self.n) for check in self.checks)
+        signed = [-check if c in self.negated else check for c, check in enumerate(checks)]
+        return StabilizerCode(signed, name=self._name)
+
+    @cached_property
+    def css(self) -> CssCode | None:
+        """The merged code without its signs, unless it has mixed checks."""
+        if "Y" in self.kinds:
+            return None
+        rows = from_supports([[qubit for qubit, _ in check] for check in self.checks], self.n)
+        count = self.kinds.count("X")
+        return CssCode(rows[:count], rows[count:], name=self._name)
+
+    @cached_property
+    def frame(self) -> dict[int, Pauli]:
+        """For some edges, the Pauli that the data need if the edge is read out as −1.
+
+        The outcomes are the boundary of a vertex set, whose ports are the correction. Its part on
+        a spanning tree fixes that set.
+        """
+        size, count = len(self.system.ports), len(self.system.edges)
+        tracked = sparse.hstack([self.system.incidence.T, sparse.eye_array(size, dtype=np.uint8)])
+        reduced = row_reduce(modulo_two(tracked), np.arange(count))
+        sides = reduced.bits(count, count + size)[: reduced.rank]
+        frame = {}
+        for edge, side in zip(reduced.pivots.tolist(), sides, strict=True):
+            terms = [term for v in np.flatnonzero(side) for term in self.system.ports[v]]
+            x, z = (odd_ones([q] for q, p in terms if p != other) for other in "ZX")
+            frame[edge] = from_parts(x, z)
+        return frame
+
+    def dressings(self, logicals: Sequence[Pauli]) -> list[Members]:
+        """For logicals that commute with the products: the edges whose readout flips each."""
+        edges = list(self.frame)
+        flips = anticommutations(logicals, list(self.frame.values()), self.code.n)
+        return [tuple(edges[i] for i in row) for row in supports(flips)]
+
+    def survivors(self, letter: Letter) -> list[Pauli]:
+        """A basis of the logicals of one type that commute with every product."""
+        rows = from_supports([p.part(OTHER[letter]) for p in self.products], self.code.k)
+        reduced = row_reduce(rows)
+        basis = self.code.lx if letter == "X" else self.code.lz
+        sums = overlaps(reduced.kernel_vectors(reduced.free_columns()), modulo_two(basis.T))
+        return [tuple((qubit, letter) for qubit in row) for row in supports(sums)]
+
+    @property
+    def _name(self) -> str:
+        return f"{self.code.name} merged"
+
+    def _read_out(self) -> tuple[list[Members], frozenset[int]]:
+        operators = [product.operator(self.code) for product in self.products]
+        targets = symplectic([from_stim(operator) for operator in operators], self.n)
+        outcomes, relations = row_combinations(symplectic(self.checks, self.n), targets)
+        if outcomes is None:
+            raise InputError("The gadget does not measure what it says.")
+        if self.n - len(self.checks) + relations.shape[0] != self.code.k - len(operators):
+            raise InputError("The gadget measures more than it says, or has logicals of its own.")
+        members = [tuple(row) for row in supports(outcomes)]
+        wrong = [
+            reduce(mul, (to_stim(self.checks[c], self.n) for c in row)).sign != operator.sign
+            for row, operator in zip(members, operators, strict=True)
+        ]
+        return members, self._signs(modulo_two(sparse.vstack([outcomes, relations])), wrong)
+
+    def _signs(self, sums: SparseRows, wrong: list[bool]) -> frozenset[int]:
+        """Vertex checks whose negation mends the products, and keeps the other relations."""
+        if not any(wrong):
+            return frozenset()
+        flips = from_supports([np.flatnonzero(wrong).tolist()], sums.shape[0])
+        chosen, _ = row_combinations(modulo_two(sums[:, self.vertices].T), flips)
+        assert chosen is not None
+        return frozenset(self.vertices[v] for v in chosen.indices.tolist())
+
+
+def _kind(check: Pauli, if_empty: Letter) -> Letter:
+    letters = {letter for _, letter in check} or {if_empty}
+    return letters.pop() if len(letters) == 1 else "Y"
