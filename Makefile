@@ -9,7 +9,7 @@ demo: .venv/built
 	.venv/bin/qmitten design mitten-150
 
 test: .venv/test
-	.venv/bin/python -m pytest $(ARGS)
+	.venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
 
 lint: .venv/lint
 	.venv/bin/ruff check .

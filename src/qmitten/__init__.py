@@ -15,15 +15,17 @@ if TYPE_CHECKING:
     from qmitten.decoding import TelescopeDecoder, sinter_decoders
     from qmitten.distance import code_distance
     from qmitten.pipeline import SearchTargets, design, search_codes, simulate
-    from qmitten.surgery import build_gadget, surgery_circuit
+    from qmitten.surgery import MagicInjection, build_extractor, build_gadget, surgery_circuit
 
 __version__ = "0.1.0"
 
 __all__ = [
     "CssCode",
     "InputError",
+    "MagicInjection",
     "SearchTargets",
     "TelescopeDecoder",
+    "build_extractor",
     "build_gadget",
     "circuit_distance",
     "code_distance",
@@ -40,8 +42,10 @@ __all__ = [
 # Imported on first use, since NumPy, SciPy and Stim take longer to load than `--help` may.
 _HOMES = {
     "CssCode": "codes",
+    "MagicInjection": "surgery",
     "SearchTargets": "pipeline",
     "TelescopeDecoder": "decoding",
+    "build_extractor": "surgery",
     "build_gadget": "surgery",
     "circuit_distance": "circuits",
     "code_distance": "distance",

@@ -43,6 +43,69 @@ def test_a_design_has_its_gadgets(qmitten, folder):
     qmitten(f"circuit d --gadget d/{fields['gadgets']['Y']['path']} --p 0.001")
 
 
+def test_several_products_are_one_gadget_and_several_operations(qmitten):
+    line = "gadget mitten-150 --measure X0*X5 --measure X1*X9 --measure X2 --distance 6 --out g"
+    fields = qmitten(line + " --json").json
+    assert (fields["style"], fields["k"], fields["certificate"]) == ("high-rate", 27, "distance")
+    line = "simulate --gadget g --p 0.001 --rounds 2 --shots 50 --stages fast --json"
+    assert qmitten(line).json["results"][0]["operations"] == 150
+
+
+def test_a_high_rate_gadget_cut_short_is_status_1_and_still_saved(qmitten, folder):
+    pairs = " ".join(f"--measure X{i}*X{i + 1}" for i in range(0, 20, 2))
+    qmitten(f"gadget mitten-150 {pairs} --effort 0.05 --distance 30 --time-limit 0 --out g", 1)
+    assert (folder / "g" / "stabilizers.txt").exists()
+
+
+def test_from_an_extractor_to_an_error_rate(qmitten):
+    fixed = qmitten("extractor mitten-150 --out e --json").json
+    assert fixed["certificate"] == "spectral" and "bridge" in qmitten("extractor steane").out
+    fields = qmitten("gadget mitten-150 --extractor e --measure X0*Y3*Z7 --out g --json").json
+    assert (fields["ancillas"], fields["style"]) == (fixed["ancillas"], "extractor")
+    assert qmitten("gadget --extractor e --measure Z1 --json").json["distance"]["lower"] == 10
+    line = "simulate --gadget g --p 0.0002 --rounds 3 --shots 20 --schedule coloring --stages fast"
+    assert qmitten(line + " --json").json["results"][0]["errors"] < 3
+
+
+def test_from_an_injection_to_an_error_rate(qmitten, folder):
+    fields = qmitten("magic mitten-150 --distance 3 --out m --prove --json").json
+    assert (fields["qubits"], fields["x_checks"], fields["z_checks"]) == (870, 420, 420)
+    assert min(bracket["lower"] for bracket in fields["distances"].values()) == 3
+    assert qmitten("code m/port --json").json["k"] == 30
+    bare = qmitten("circuit --gadget m --bare --p 0").out
+    assert stim.Circuit(bare) == stim.Circuit.from_file(folder / "m" / "protocol.stim")
+    line = "simulate mitten-150 --gadget m --p 0.001 --shots 100 --stages fast --out s.csv"
+    [result] = qmitten(line + " --json").json["results"]
+    assert result["operations"] == 3000 and result["rate_per_operation"]["value"] < 0.01
+    assert "capacity" in qmitten(line).out
+    qmitten("plot s.csv --out s.png")
+
+
+def test_a_design_reports_each_instruction_set(qmitten, folder):
+    (folder / "small.toml").write_text('group = "C5"\na = [["1 + x", "1"]]\nb = [["1 + x^2", "1"]]')
+    line = "design small.toml --p 0.01 --shots 10 --instruction-set all --magic-distance 3 --out d"
+    fields = qmitten(line + " --json").json
+    sets, magic = fields["instruction_sets"], fields["magic"]
+    assert {name: row["throughput"] for name, row in sets.items()} == {
+        "basic": 1,
+        "high-throughput": 5,
+        "fixed-gadget": 1,
+    }
+    assert sets["high-throughput"]["qubits"] == sum(
+        magic[name] for name in ("qubits", "x_checks", "z_checks")
+    )
+    lines = qmitten("gadget --extractor d/extractor --measure Y0 --out g --json").json
+    assert sets["fixed-gadget"]["qubits"] == 2 * lines["n"] - lines["k"]
+    assert len(fields["gadgets"]["parallel-ZZ"]["measure"]) == 2
+    assert "fixed-gadget" in qmitten(line).out
+
+
+def test_without_a_canonical_basis_the_throughput_is_that_of_surgery(qmitten):
+    line = "design steane --p 0.01 --shots 10 --instruction-set High_Throughput --json"
+    fields = qmitten(line).json
+    assert fields["magic"] is None and list(fields["instruction_sets"]) == ["high-throughput"]
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -58,6 +121,19 @@ def test_a_design_has_its_gadgets(qmitten, folder):
         ("circuit --gadget g --p 0.001 --out g/gadget.json", "replace an input"),
         ("simulate steane gross --gadget g --p 0.001 --shots 1", "one code"),
         ("simulate --gadget g --shots 1", "physical error rate"),
+        ("gadget gross --measure X0 --measure Z0", "anticommute"),
+        ("gadget gross --measure X0 --measure X1 --measure X0*X1", "dependent"),
+        ("gadget gross --measure X0 --measure Z1", "all of X or all of Z"),
+        ("gadget gross --measure X0 --measure X1 --style direct", "one product"),
+        ("gadget gross --measure X0 --measure X1 --certificate cut", "certificate distance"),
+        ("gadget steane --measure X0 --extractor g", "extractor.json"),
+        ("gadget steane --measure X0 --extractor g --effort 2", "Leave out --effort"),
+        ("extractor steane --certificate distance", "too many merged codes"),
+        ("magic gross --distance 3", "canonical basis"),
+        ("magic mitten-150 --distance 1", "distance"),
+        ("magic mitten-975 --distance 1000", "limit"),
+        ("design steane --instruction-set fast", "Unknown instruction set"),
+        ("design mitten-150 --magic-distance 3", "high-throughput"),
         ("schedule steane --rounds 3", "--rounds goes with --gadget"),
     ],
 )

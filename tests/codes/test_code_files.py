@@ -105,7 +105,7 @@ def test_other_tools_fields_are_passed_over(tmp_path):
         ('hx = "absent.mtx"\nhz = []', "Cannot read .*absent.mtx"),
         (CHECKS + "k = 2", "says k = 2, but its code has 1"),
         (CHECKS + "n = 6", r"checks.X\[0\] must list different qubits from 0 to 5"),
-        (CHECKS + "n = 1000000000", "limit is 50,000"),
+        (CHECKS + "n = 1000000000", "limit is 60,000"),
         ("checks = {X = [[0, 0]]}", "different qubits"),
         ("checks = {X = [[0, 1]], Z = [[1]]}", "checks.X row 0 and checks.Z row 0"),
         (CHECKS + "logicals = {X = [[0]], Z = [[0]]}", "anticommutes"),

@@ -80,7 +80,7 @@ def test_degenerate_codes(hx, hz, n, k, check_weight):
         (HAMMING, np.transpose(HAMMING), "hx has 7 columns and hz has 3"),
         ([], [], "no qubits"),
         ([[1, 0.5]], [[1, 1]], "hx row 0, column 1 is 0.5"),
-        (sparse.coo_array((1, 10**6)), [], "limit is 50,000"),
+        (sparse.coo_array((1, 10**6)), [], "limit is 60,000"),
         (sparse.coo_array((10**6, 2)), [], "limit is 100,000"),
     ],
 )

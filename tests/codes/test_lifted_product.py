@@ -145,7 +145,7 @@ def test_bad_base_matrices_are_refused():
     for a, b, message in [
         (small, wide, "A is over C2 but B is over C9"),
         (small, [["x"]], "RingMatrix"),
-        (wide, wide, "limit is 50,000"),
+        (wide, wide, "limit is 60,000"),
     ]:
         with pytest.raises(InputError, match=message):
             LiftedProductCode(a, b)

@@ -74,7 +74,7 @@ def test_a_code_cannot_be_changed():
         (["Z0*Z5", "XX"], "Check 0 has length 6, but check 1 has length 2"),
         (["XQ"], "'XQ', not a Pauli string"),
         (["XXXX ZZZZ"], "not a Pauli string"),
-        (["X999999999999"], "limit is 50,000"),
+        (["X999999999999"], "limit is 60,000"),
         ([[0, 1]], "type list"),
         ([], "no checks"),
         ("XX", "a list"),

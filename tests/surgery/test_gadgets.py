@@ -174,7 +174,7 @@ def test_bad_products(given, message):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"style": "round"}, "bridged or direct"),
+        ({"style": "round"}, "bridged, direct or high-rate"),
         ({"certificate": "trust"}, "cut, cheeger"),
         ({"certificate": "distance"}, "no logical qubits"),
         ({"style": "bridged", "certificate": "cheeger"}, "only the certificate cut"),

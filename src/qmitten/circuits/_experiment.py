@@ -108,6 +108,23 @@ class Experiment:
         self._known = surviving
         return records
 
+    def check_records(self) -> dict[int, list[int]]:
+        """For each check of the last round that still acts on something, its value's records."""
+        return {c: list(records) for c, _, records in self._known}
+
+    def correct(self, paulis: Mapping[int, Pauli]) -> None:
+        """Apply each Pauli, with no noise, if its record is 1. No later detector allows for it."""
+        for letter in "XYZ":
+            self._emit(
+                f"C{letter}",
+                [
+                    f"rec[{record - self._measurements}] {qubit}"
+                    for record, pauli in paulis.items()
+                    for qubit, own in pauli
+                    if own == letter
+                ],
+            )
+
     def observe(self, pauli: Pauli, records: Iterable[int] = ()) -> None:
         """Add an observable: `pauli` as it was read out, times any further measurement records."""
         if any(term not in self._readout for term in pauli):

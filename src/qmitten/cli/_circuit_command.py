@@ -35,11 +35,11 @@ def circuit(
     threads: o.Threads = None,
     time_limit: o.TimeLimit = None,
 ) -> None:
-    """Write a code's memory experiment, or a gadget's surgery experiment, as a Stim circuit."""
+    """Write a code's memory experiment, or that of a gadget or an injection, as a Stim circuit."""
     from qmitten._base.files import write_text
     from qmitten.circuits import Noise, default_rounds, memory_circuit
     from qmitten.circuits._memory import check_basis, check_error_rate, check_rounds
-    from qmitten.surgery import surgery_circuit
+    from qmitten.surgery import injection_circuit, surgery_circuit
     from qmitten.surgery._gadget_schedules import schedule_for
 
     basis, p = check_basis(basis), check_error_rate(p)
@@ -50,14 +50,24 @@ def circuit(
         raise InputError("--bare goes with --gadget.")
     records: dict[str, Any] = {}
     with progress_bar("Writing the circuit"):
-        loaded = None if gadget is None else o.gadget_from(gadget, source, hx, hz)
-        code = loaded.code if loaded else o.code_from(source, hx, hz)
+        injection = loaded = None
+        if gadget is not None and o.holds_injection(gadget):
+            injection = o.injection_from(gadget, source, hx, hz)
+            rounds = injection.distance if rounds is None else rounds
+        elif gadget is not None:
+            loaded = o.gadget_from(gadget, source, hx, hz)
+        code = given.code if (given := injection or loaded) else o.code_from(source, hx, hz)
         if rounds is None:
             rounds = default_rounds(code, seed=seed, threads=threads, time_limit=time_limit)
         shared: dict[str, Any] = {"rounds": check_rounds(rounds), "p": p, "noise": noise}
-        if loaded and gadget:
-            given = o.gadget_schedule_from(schedule, loaded, gadget)
-            order = schedule_for(loaded, given, pipelined, threads, time_limit)
+        if injection:
+            order = o.schedule_from(schedule, code, pipelined)
+            written = injection_circuit(
+                injection, basis=None if bare else basis, schedule=order, **shared
+            )
+        elif loaded and gadget:
+            named = o.gadget_schedule_from(schedule, loaded, gadget)
+            order = schedule_for(loaded, named, pipelined, threads, time_limit)
             made = surgery_circuit(loaded, basis=None if bare else basis, schedule=order, **shared)
             written, records = made.circuit, {"measure": loaded.products, **made.to_dict()}
         else:
@@ -68,8 +78,7 @@ def circuit(
         "detectors": written.num_detectors,
         "observables": written.num_observables,
         "rounds": rounds,
-        "depth": order.depth,
-    }
+    } | ({} if injection else {"depth": order.depth})
     text = _comments(records) + str(written)
     if out is not None:
         write_text(out, f"{text}\n")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Option
 
+from qmitten._base.errors import InputError
 from qmitten.cli import _options as o
 from qmitten.cli._output import note, print_json, print_table, progress_bar
 
@@ -16,7 +17,8 @@ if TYPE_CHECKING:
 
 def gadget(
     measure: Annotated[
-        list[str], Option(metavar="PRODUCT", help='Of logical Paulis, such as "X0*X5" or Y3.')
+        list[str],
+        Option(metavar="PRODUCT", help='Such as "X0*X5" or Y3. Repeat it to measure several.'),
     ],
     source: o.Code = None,
     hx: o.Hx = None,
@@ -24,46 +26,50 @@ def gadget(
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the gadget folder here.")] = None,
     style: Annotated[
         str | None,
-        Option(metavar="NAME", help="bridged, from reusable seeds, or direct, which is smaller."),
+        Option(metavar="NAME", help="bridged (reusable), direct (smaller) or high-rate."),
     ] = None,
     certificate: Annotated[
         str | None, Option(metavar="KIND", help="To build for: cut, cheeger, spectral or distance.")
     ] = None,
-    distance: Annotated[
-        int | None, Option(metavar="D", help="To keep. By default, the code's upper bound.")
-    ] = None,
+    distance: o.KeptDistance = None,
     max_check_weight: Annotated[
         int | None, Option(metavar="W", help="Spend ancillas to stay within it.")
     ] = None,
-    effort: Annotated[
-        float | None, Option(metavar="E", help="The work to spend. The default is 1.")
+    effort: o.GadgetEffort = None,
+    extractor: Annotated[
+        Path | None, Option(metavar="DIR", help="Build nothing new, but switch this extractor on.")
     ] = None,
     json: o.Json = False,
     seed: o.Seed = 0,
     threads: o.Threads = None,
     time_limit: o.TimeLimit = None,
 ) -> None:
-    """Build a surgery gadget that measures a logical Pauli product, with its certificate."""
-    from qmitten.surgery import build_gadget, save_gadget
+    """Build a surgery gadget that measures logical Pauli products, with its certificate."""
+    from qmitten.surgery import build_gadget, load_extractor, save_gadget
+    from qmitten.surgery._documents import check_is_for
     from qmitten.surgery._gadget_files import check_can_hold_gadget
 
-    code = o.code_from(source, hx, hz)
+    limits: dict[str, Any] = {"seed": seed, "threads": threads, "time_limit": time_limit}
+    choices: dict[str, Any] = {
+        "style": style and style.lower(),
+        "certificate": certificate,
+        "distance": distance,
+        "max_check_weight": max_check_weight,
+        "effort": effort,
+    }
+    if extractor is not None and (given := [k for k, v in choices.items() if v is not None]):
+        raise InputError(f"An extractor is fixed. Leave out --{given[0].replace('_', '-')}.")
+    fixed = None if extractor is None else load_extractor(extractor)
+    code = fixed.code if fixed and not (source or hx or hz) else o.code_from(source, hx, hz)
+    if fixed:
+        check_is_for("extractor", fixed.code, code)
     if out is not None:
         check_can_hold_gadget(out)
-    choices: dict[str, Any] = {"style": style and style.lower(), "certificate": certificate}
     with progress_bar("Building the gadget") as update:
-        built = build_gadget(
-            code,
-            measure,
-            distance=distance,
-            max_check_weight=max_check_weight,
-            effort=effort,
-            seed=seed,
-            threads=threads,
-            time_limit=time_limit,
-            progress=update,
-            **choices,
-        )
+        if fixed:
+            built = fixed.activate(measure, **limits)
+        else:
+            built = build_gadget(code, measure, progress=update, **choices, **limits)
     if out is not None:
         save_gadget(built, out)
     if json:
@@ -78,7 +84,7 @@ def gadget(
 def print_gadgets(gadgets: Iterable["Gadget"]) -> None:
     rows = [
         (
-            ", ".join(g.products),
+            _title(g, 1),
             g.ancillas,
             g.check_weight,
             _distance(g),
@@ -89,6 +95,11 @@ def print_gadgets(gadgets: Iterable["Gadget"]) -> None:
     print_table([("gadget", "ancillas", "check weight", "merged distance", "certificate"), *rows])
 
 
+def _title(built: "Gadget", most: int) -> str:
+    more = len(built.products) - most
+    return ", ".join(built.products[:most]) + f" and {more} more" * (more > 0)
+
+
 def _distance(built: "Gadget") -> object:
     return built.distance if built.distance.witness else "none: no logical qubit is left"
 
@@ -97,7 +108,7 @@ def _print(built: "Gadget", out: Path | None) -> None:
     code, fields = built.code, built.to_dict()
     rows: list[tuple[str, object]] = [
         ("code", f"{code.name} [[{code.n},{code.k}]]"),
-        ("measures", ", ".join(built.products)),
+        ("measures", _title(built, 10)),
         ("style", built.style),
         ("ancillas", built.ancillas),
         ("new checks", "{vertex_checks} of vertices and {cycle_checks} of cycles".format(**fields)),
@@ -111,9 +122,18 @@ def _print(built: "Gadget", out: Path | None) -> None:
 
 def _missed(built: "Gadget", kind: str | None, distance: int | None, weight: int | None) -> str:
     held = built.certificate
-    if held is None or (kind and held.kind != kind.lower()):
+    if built.misses_target:
+        return f"The merged code's distance is {built.distance}, and not {built.target_distance}."
+    # A high-rate gadget is built by search, and needs a proof only if one is asked for.
+    needs_proof = bool(kind) or built.style != "high-rate"
+    if needs_proof and (held is None or (kind and held.kind != kind.lower())):
         return "The certificate asked for was not proved within the limit on time or effort."
-    if distance and built.distance.witness and (built.distance.lower or 0) < distance:
+    if (
+        needs_proof
+        and distance
+        and built.distance.witness
+        and (built.distance.lower or 0) < distance
+    ):
         return f"The merged code's distance is {built.distance}, and {distance} is not proved."
     if weight and built.check_weight > weight:
         return f"The check weight is {built.check_weight}, and could not be kept within {weight}."

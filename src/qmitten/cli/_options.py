@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from qmitten.circuits import Schedule
     from qmitten.codes import CssCode
     from qmitten.decoding import Stage
-    from qmitten.surgery import Gadget
+    from qmitten.surgery import Gadget, MagicInjection
 
 
 def parse_count(text: str | int) -> int:
@@ -85,7 +85,15 @@ ScheduleName = Annotated[
 ]
 GadgetFolder = Annotated[
     Path | None,
-    Option("--gadget", metavar="DIR", help="This gadget's surgery, in place of a memory."),
+    Option(
+        "--gadget", metavar="DIR", help="This gadget's or injection's folder, in place of a memory."
+    ),
+]
+KeptDistance = Annotated[
+    int | None, Option(metavar="D", help="To keep. By default, the code's upper bound.")
+]
+GadgetEffort = Annotated[
+    float | None, Option(metavar="E", help="The work to spend. The default is 1.")
 ]
 Pipelined = Annotated[
     bool, Option("--pipelined", help="Overlap the X and Z halves, for a smaller depth.")
@@ -153,18 +161,46 @@ def schedule_from(text: str | None, code: "CssCode", pipelined: bool = False) ->
 
 
 def gadget_files(folder: Path | None) -> list[Path]:
-    names = "", "gadget.json", "stabilizers.txt", "schedule.json"
+    names = "", "gadget.json", "stabilizers.txt", "schedule.json", "magic.json"
     return [folder / name for name in names] if folder else []
 
 
 def gadget_from(folder: Path, source: str | None, hx: Path | None, hz: Path | None) -> "Gadget":
     """A gadget folder holds its code, so naming one is optional."""
-    from qmitten.surgery._gadget_files import check_is_for, load_gadget
+    from qmitten.surgery import load_gadget
+    from qmitten.surgery._documents import check_is_for
 
+    if folder.is_dir() and not (folder / "gadget.json").exists():
+        if (folder / "extractor.json").exists():
+            raise InputError(
+                f"{folder} holds an extractor. First choose a product, with: qmitten gadget "
+                f"--extractor {folder} --measure X0*Z1 --out DIR"
+            )
+        if holds_injection(folder):
+            raise InputError(
+                f"{folder} holds a magic-state injection, and a gadget is needed here."
+            )
     gadget = load_gadget(folder)
     if source is not None or hx or hz:
-        check_is_for(gadget, code_from(source, hx, hz))
+        check_is_for("gadget", gadget.code, code_from(source, hx, hz))
     return gadget
+
+
+def holds_injection(folder: Path) -> bool:
+    is_alone = (folder / "magic.json").is_file() and not (folder / "gadget.json").exists()
+    return is_alone or folder.name == "magic.json"
+
+
+def injection_from(
+    folder: Path, source: str | None, hx: Path | None, hz: Path | None
+) -> "MagicInjection":
+    from qmitten.surgery import load_injection
+    from qmitten.surgery._documents import check_is_for
+
+    injection = load_injection(folder)
+    if source is not None or hx or hz:
+        check_is_for("injection", injection.code, code_from(source, hx, hz))
+    return injection
 
 
 def gadget_schedule_from(text: str | None, gadget: "Gadget", folder: Path) -> "Schedule | None":

@@ -39,7 +39,7 @@ def print_results(results: Sequence["SimulationResult"]) -> None:
         for r in results
     ]
     print_table([heading, *rows])
-    if surgery := [r for r in results if r.measured]:
+    if surgery := [r for r in results if r.capacity]:
         print()
         _print_operations(surgery)
     print("Intervals are 95% Clopper-Pearson. An error is a wrong observable or an undecided shot.")
@@ -55,8 +55,8 @@ def _print_operations(results: Sequence["SimulationResult"]) -> None:
             f"{r.p:g}",
             f"{r.operations:,}",
             r.rate_per_operation,
-            f"{r.timelike:,}",
-            r.timelike_rate,
+            f"{r.timelike:,}" if r.measured else "-",
+            r.timelike_rate or "-",
             r.capacity,
         )
         for r in results

@@ -67,8 +67,12 @@ def simulate(
     if gadget is not None:
         if len(inputs) > 1:
             raise InputError("A gadget belongs to one code. Simulate each code by itself.")
-        inputs = [o.gadget_from(gadget, sources[0] if sources else None, hx, hz)]
-        order = o.gadget_schedule_from(schedule, inputs[0], gadget)
+        if o.holds_injection(gadget):
+            inputs = [o.injection_from(gadget, sources[0] if sources else None, hx, hz)]
+            order = o.schedule_from(schedule, inputs[0].code)
+        else:
+            inputs = [o.gadget_from(gadget, sources[0] if sources else None, hx, hz)]
+            order = o.gadget_schedule_from(schedule, inputs[0], gadget)
     elif hx or hz:
         inputs.append(o.code_from(None, hx, hz))
     if schedule is not None and gadget is None:
@@ -158,6 +162,18 @@ def design(
     idle_noise: o.IdleNoise = "0",
     measurement_noise: o.MeasurementNoise = "0",
     stages: o.StagesOrNone = None,
+    instruction_sets: Annotated[
+        list[str] | None,
+        Option(
+            "--instruction-set",
+            "--instruction-sets",
+            metavar="NAME",
+            help="basic (the default), high-throughput, fixed-gadget or all. Repeat it for more.",
+        ),
+    ] = None,
+    magic_distance: Annotated[
+        int | None, Option(metavar="D", help="Of the magic states' surface codes. By default, 5.")
+    ] = None,
     json: o.Json = False,
     seed: o.Seed = 0,
     threads: o.Threads = None,
@@ -166,9 +182,9 @@ def design(
 ) -> None:
     """Run every step for a code, into a design folder.
 
-    It bounds the distance, finds a schedule, builds the five basic gadgets, writes the memory
-    circuits, measures their logical error rates and plots them. Without --shots it takes a first
-    look, with a few errors at each p and the fast decoder. With --shots it uses the default
+    It bounds the distance, finds a schedule, builds the gadgets of the instruction sets, writes
+    the memory circuits, measures their logical error rates and plots them. Without --shots it takes
+    a first look, with a few errors at each p and the fast decoder. With --shots it uses the default
     decoder, and only --max-errors stops it earlier.
     """
     from qmitten import pipeline
@@ -192,6 +208,8 @@ def design(
             pipelined=pipelined,
             noise=Noise(idle=idle_noise, measurement=measurement_noise),
             stages=decoder,
+            instruction_sets=instruction_sets or "basic",
+            magic_distance=magic_distance,
             seed=seed,
             threads=threads,
             scheduler=scheduler,
@@ -208,8 +226,13 @@ def design(
         rows += [("distance", done.distance), ("circuit distance", done.circuit_distance)]
         print_table([*rows, ("depth", f"{done.schedule.depth} layers a round")])
         print()
-        print_gadgets(done.gadgets.values())
-        print()
+        if done.gadgets:
+            print_gadgets(done.gadgets.values())
+            print()
+        if sets := done.instruction_sets.values():
+            heading = "instruction set", "qubits, with checks", "operations a logical cycle"
+            print_table([heading, *((s.name, f"{s.qubits:,}", s.throughput) for s in sets)])
+            print()
         print_results(done.results)
         print(f"\nThe design is in {folder}")
     print_notes(done.results)

@@ -11,7 +11,7 @@ from qmitten._base.matrices import MatrixLike, SparseRows, binary_matrix, from_e
 from qmitten.algebra._gf2 import overlaps, row_reduce
 from qmitten.codes._logicals import check_logicals, paired_logicals
 
-MAX_QUBITS = 50_000
+MAX_QUBITS = 60_000
 MAX_CHECKS = 100_000
 
 

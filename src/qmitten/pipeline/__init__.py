@@ -1,6 +1,7 @@
 """Code searches, simulation runs, their statistics, and the design run."""
 
 from qmitten.pipeline._design import Design, design
+from qmitten.pipeline._instruction_sets import InstructionSet
 from qmitten.pipeline._rates import Capacity, Rate
 from qmitten.pipeline._results import SimulationResult, Tally
 from qmitten.pipeline._search.results import FoundCode, SearchProgress, SearchResult
@@ -14,6 +15,7 @@ __all__ = [
     "Capacity",
     "Design",
     "FoundCode",
+    "InstructionSet",
     "Rate",
     "SearchProgress",
     "SearchResult",

@@ -28,12 +28,17 @@ from qmitten.decoding import Stage
 from qmitten.decoding._presets import check_stages
 from qmitten.decoding._stage_files import describe_stages
 from qmitten.distance import CodeDistance, catalog_distance, code_distance
-from qmitten.pipeline._design_gadgets import gadgets_for_design
 from qmitten.pipeline._design_schedule import schedule_for_design
+from qmitten.pipeline._instruction_sets import (
+    InstructionSet,
+    LogicBuilder,
+    check_instruction_sets,
+    injection_for,
+)
 from qmitten.pipeline._points import check_has_logical_qubits
 from qmitten.pipeline._results import SimulationResult
 from qmitten.pipeline._simulate import simulate
-from qmitten.surgery import Gadget
+from qmitten.surgery import Extractor, Gadget, MagicInjection
 
 FORMAT_VERSION = 1
 DEFAULT_RATES = (0.001, 0.002, 0.003, 0.004)
@@ -51,6 +56,9 @@ class Design:
     settings: dict[str, Any]
     circuit_distance: ScheduleDistance | None = None
     gadgets: dict[str, Gadget] = field(default_factory=dict)
+    instruction_sets: dict[str, InstructionSet] = field(default_factory=dict)
+    extractor: Extractor | None = None
+    injection: MagicInjection | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What `design.json` holds."""
@@ -65,6 +73,9 @@ class Design:
                 name: {"path": f"gadgets/{name.lower()}", **gadget.to_dict()}
                 for name, gadget in self.gadgets.items()
             },
+            "instruction_sets": {name: s.to_dict() for name, s in self.instruction_sets.items()},
+            "extractor": self.extractor and {"path": "extractor", **self.extractor.to_dict()},
+            "magic": self.injection and {"path": "magic", **self.injection.to_dict()},
             "results": [result.to_dict() for result in self.results],
             "settings": self.settings,
             "versions": {"qmitten": __version__, "stim": metadata.version("stim")},
@@ -83,6 +94,8 @@ def design(
     pipelined: bool = False,
     noise: Noise | None = None,
     stages: str | Sequence[Stage] | None = None,
+    instruction_sets: str | Iterable[str] = "basic",
+    magic_distance: int | None = None,
     seed: int = 0,
     threads: int | None = None,
     scheduler: Scheduler = None,
@@ -98,6 +111,11 @@ def design(
     A catalog code gets its recorded distance and schedule. The other arguments are as for
     `simulate`, except that with no `shots` the run is a first look: up to 50,000 shots or 15 errors
     at each `p`, with the `fast` decoder.
+
+    Args:
+        instruction_sets: Any of "basic", "high-throughput" and "fixed-gadget". The second also
+            writes `magic/`, if the code has a canonical basis, and the third `extractor/`.
+        magic_distance: Of the surface codes that hold the magic states. By default, 5.
     """
     deadline = deadline_after(time_limit)
     code = code if isinstance(code, CssCode) else load_code(code)
@@ -116,6 +134,8 @@ def design(
         "stages": stages if isinstance(stages, str) else describe_stages(stages),
         "seed": check_seed(seed),
     }
+    settings["instruction_sets"] = wanted = check_instruction_sets(code, instruction_sets)
+    injection = injection_for(code, wanted, magic_distance)
     noise = noise or Noise()
     settings |= noise.to_dict()
     noise.at(rates[0])
@@ -136,7 +156,8 @@ def design(
         code, folder, schedule, seed, threads, time_left() / 3, schedule_progress
     )
     schedule = pipelined_schedule(code, found.schedule) if pipelined else found.schedule
-    gadgets = gadgets_for_design(code, folder, seed, threads, time_left() / 3, gadget_progress)
+    builder = LogicBuilder(code, folder, seed, threads, time_left() / 3, gadget_progress)
+    logic = builder.build(wanted, injection)
     for rate in rates:
         for basis in "XZ":
             circuit = memory_circuit(
@@ -161,7 +182,17 @@ def design(
         progress=progress,
     )
     finished = Design(
-        folder, code, distance, schedule, tuple(results[::-1]), settings, found.distance, gadgets
+        folder,
+        code,
+        distance,
+        schedule,
+        tuple(results[::-1]),
+        settings,
+        found.distance,
+        logic.gadgets,
+        logic.sets,
+        logic.extractor,
+        injection,
     )
     write_json(folder / "design.json", finished.to_dict())
     return finished

@@ -14,7 +14,7 @@ from qmitten._base.stim_files import check_circuit_size
 from qmitten.circuits import Noise, Schedule, memory_circuit
 from qmitten.codes import CssCode
 from qmitten.codes._css_code import fingerprint
-from qmitten.surgery import Gadget, surgery_circuit
+from qmitten.surgery import Gadget, MagicInjection, injection_circuit, surgery_circuit
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Point:
     metadata: dict[str, Any]
     measured: tuple[str, ...] = ()
     outcomes: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    injected: int = 0
 
 
 def memory_points(
@@ -73,6 +74,26 @@ def surgery_points(
         outcomes = {b: one.outcome_observables for b, one in made.items()}
         name = f"{gadget.code.name} {label}"
         points.append(Point(name, p, rounds, circuits, metadata | {"p": p}, products, outcomes))
+    return points
+
+
+def injection_points(
+    injection: MagicInjection,
+    rates: list[float],
+    bases: Sequence[str],
+    rounds: int,
+    schedule: Schedule,
+    noise: Noise,
+) -> list[Point]:
+    """Each of the two merges has `rounds` rounds, and a point counts both."""
+    code, points = injection.code, []
+    name = f"{code.name} injection from d = {injection.distance}"
+    metadata = _metadata(code, 2 * rounds, schedule, noise)
+    metadata |= {"magic_distance": injection.distance, "operations": code.k}
+    for p in rates:
+        shared: dict[str, Any] = {"rounds": rounds, "p": p, "schedule": schedule, "noise": noise}
+        circuits = {b: injection_circuit(injection, basis=b, **shared) for b in bases}
+        points.append(Point(name, p, 2 * rounds, circuits, metadata | {"p": p}, injected=code.k))
     return points
 
 

@@ -58,6 +58,7 @@ class SimulationResult(Tally):
         other_shots: Those that the statistics file holds for the same experiment with other
             settings, such as another decoder, seed or schedule. They are not counted.
         measured: With a gadget, its products. Each is one logical operation.
+        injected: With a magic-state injection, its states. Each is one logical operation.
     """
 
     name: str
@@ -70,15 +71,17 @@ class SimulationResult(Tally):
     realtime: RealtimeLoad | None = None
     other_shots: int = 0
     measured: tuple[str, ...] = ()
+    injected: int = 0
 
     @property
     def operations(self) -> int:
-        return self.shots * len(self.measured)
+        return self.shots * (len(self.measured) + self.injected)
 
     @property
     def rate_per_operation(self) -> Rate | None:
-        """With a gadget: the rate r for which 1 − (1 − r)^products is the rate per shot."""
-        return self.rate_per_shot.per_round(len(self.measured)) if self.measured else None
+        """The rate r for which 1 − (1 − r)^m is the rate per shot, with m operations in each."""
+        count = len(self.measured) + self.injected
+        return self.rate_per_shot.per_round(count) if count else None
 
     @property
     def timelike_rate(self) -> Rate | None:
@@ -103,10 +106,11 @@ class SimulationResult(Tally):
         fields = {"name": self.name, "p": self.p, "rounds": self.rounds} | super().to_dict()
         fields["bases"] = {basis: tally.to_dict() for basis, tally in self.bases.items()}
         fields["rate_per_round"] = self.rate_per_round and asdict(self.rate_per_round)
-        if self.measured:
-            fields |= {"measure": list(self.measured), "operations": self.operations}
+        if self.measured or self.injected:
+            fields |= {"measure": list(self.measured), "injected": self.injected}
+            fields["operations"] = self.operations
             for name in "rate_per_operation", "timelike_rate", "capacity":
-                fields[name] = asdict(getattr(self, name))
+                fields[name] = (value := getattr(self, name)) and asdict(value)
         if load := self.realtime:
             fields["realtime"] = asdict(load) | {
                 "fpga_latency": load.fpga_latency,

@@ -27,15 +27,17 @@ from qmitten.pipeline._points import (
     Point,
     check_has_logical_qubits,
     circuit_point,
+    injection_points,
     memory_points,
     surgery_points,
 )
 from qmitten.pipeline._results import SimulationResult, Tally
 from qmitten.pipeline._stats_log import StatsLog
-from qmitten.surgery import Gadget
+from qmitten.surgery import Gadget, MagicInjection
 from qmitten.surgery._gadget_schedules import schedule_for
 
-Source: TypeAlias = CssCode | Gadget | stim.Circuit | PathLike
+Loaded: TypeAlias = CssCode | Gadget | MagicInjection | stim.Circuit
+Source: TypeAlias = Loaded | PathLike
 
 
 def simulate(
@@ -61,8 +63,8 @@ def simulate(
     """Sample and decode shots. Returns a result for each circuit, and for each code at each `p`.
 
     Args:
-        sources: Codes, gadgets, circuits, catalog names or files. A code gets a memory experiment,
-            and a gadget that of `surgery_circuit`.
+        sources: Codes, gadgets, injections, circuits, catalog names or files. A code gets a memory
+            experiment, a gadget that of `surgery_circuit`, and an injection `injection_circuit`.
         shots: For each result. A code's are shared equally between its bases.
         max_errors: Stop each result early at this many errors.
         rounds: For a code, by default the upper bound on its distance. For a circuit, they only
@@ -94,7 +96,7 @@ def simulate(
     rates = list(dict.fromkeys(map(check_error_rate, p if isinstance(p, Iterable) else [p])))
     bases = ["X", "Z"] if basis is None else [check_basis(basis)]
 
-    single = isinstance(sources, CssCode | Gadget | stim.Circuit | str | os.PathLike)
+    single = isinstance(sources, Loaded | str | os.PathLike)
     listed: Any = [sources] if single else sources
     loaded = [_load(source) for source in listed]
     if not loaded:
@@ -111,13 +113,17 @@ def simulate(
         if not rates:
             raise InputError(f"Give a physical error rate for {name}, such as --p 0.003.")
         code, limit = item if isinstance(item, CssCode) else item.code, _half_left(deadline)
-        length = rounds or default_rounds(code, seed=seed, threads=workers, time_limit=limit)
+        length = rounds or (item.distance if isinstance(item, MagicInjection) else None)
+        length = length or default_rounds(code, seed=seed, threads=workers, time_limit=limit)
         if isinstance(item, Gadget):
             order = schedule_for(item, schedule, pipelined, workers, _half_left(deadline))
             points += surgery_points(item, rates, bases, length, order, noise)
+            continue
+        order = schedule or default_schedule(code)
+        order = pipelined_schedule(code, order) if pipelined else order
+        if isinstance(item, MagicInjection):
+            points += injection_points(item, rates, bases, length, order, noise)
         else:
-            order = schedule or default_schedule(item)
-            order = pipelined_schedule(item, order) if pipelined else order
             points += memory_points(item, rates, bases, length, order, noise)
 
     def run(point: Point, log: StatsLog | None, share: float) -> SimulationResult:
@@ -133,6 +139,7 @@ def simulate(
                 complete=total.shots >= shots or total.errors >= (max_errors or math.inf),
                 has_basis_split=split,
                 measured=point.measured,
+                injected=point.injected,
             )
             if progress:
                 progress(result)
@@ -175,10 +182,10 @@ def _half_left(deadline: float) -> float:
     return max(0, deadline - time.monotonic()) / 2
 
 
-def _load(source: Source) -> tuple[str, CssCode | Gadget | stim.Circuit]:
+def _load(source: Source) -> tuple[str, Loaded]:
     if isinstance(source, stim.Circuit):
         return "circuit", source
-    if isinstance(source, Gadget):
+    if isinstance(source, Gadget | MagicInjection):
         return source.code.name, source
     if not isinstance(source, CssCode) and Path(source).suffix.lower() == ".stim":
         return Path(source).stem, read_circuit(source)

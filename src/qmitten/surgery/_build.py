@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 import stim
 
@@ -13,6 +13,7 @@ from qmitten.distance._options import Options
 from qmitten.surgery._bridges import bridged
 from qmitten.surgery._certificate import Kind, check_kind
 from qmitten.surgery._gadget import Gadget
+from qmitten.surgery._high_rate import check_together, high_rate_gadget
 from qmitten.surgery._merge import Merge
 from qmitten.surgery._merged_distance import distance_of, merged_bracket
 from qmitten.surgery._orbits import Seeds, has_orbits
@@ -20,7 +21,7 @@ from qmitten.surgery._products import Product
 from qmitten.surgery._seeds import Demands, Seed, grow_by_distance, grow_seed
 
 Measure: TypeAlias = str | stim.PauliString
-Style: TypeAlias = Literal["bridged", "direct"]
+Style: TypeAlias = Literal["bridged", "direct", "high-rate"]
 
 _KINDS: tuple[Letter, Letter] = "X", "Z"
 
@@ -39,14 +40,16 @@ def build_gadget(
     time_limit: float | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Gadget:
-    """Build a gadget with few ancillas that measures a logical product, and keeps the distance.
+    """Build a gadget with few ancillas that measures logical products, and keeps the distance.
 
     Args:
         measure: Such as "X0*X5", "Y3" or "-X0*Z1". Xi and Zi are row i of `lx` and of `lz`.
+            Several products, all of X or all of Z, get one high-rate gadget.
         style: "bridged" joins a seed graph for each factor, so that one system serves every such
             product by rewiring. "direct" builds one graph for this product, which is smaller. By
             default it is bridged for at most two factors of a canonical basis, unless their
-            overlap would make the checks heavier.
+            overlap would make the checks heavier. "high-rate" thickens a hypergraph until a search
+            finds no light logical, and holds a certificate only if the proof then succeeds.
         certificate: The kind to build for. By default, an exact check of the cuts where that is
             quick, and otherwise the spectral bound. The result may hold another kind, or none.
         distance: That to keep. By default, the upper bound on the code's.
@@ -64,8 +67,8 @@ def build_gadget(
     if not isinstance(code, CssCode):
         raise InputError(f"Expected a CssCode, not {type(code).__name__}.")
     products = parse_products(measure, code)
-    if style not in (None, "bridged", "direct"):
-        raise InputError(f"The style must be bridged or direct, not {style!r}.")
+    if style not in (None, *get_args(Style)):
+        raise InputError(f"The style must be bridged, direct or high-rate, not {style!r}.")
     kind = check_kind(certificate)
     if distance is not None:
         check_integer("The distance", distance, 1, code.n)
@@ -73,8 +76,16 @@ def build_gadget(
         name = f"With checks of weight {code.check_weight} in the code, the limit on check weight"
         check_integer(name, max_check_weight, max(code.check_weight + 1, 4))
     if len(products) > 1:
-        raise InputError("A gadget measures one product. Join the factors with *, as in X0*X1.")
+        if style not in (None, "high-rate"):
+            raise InputError(f"A {style} gadget measures one product. Leave out the style.")
+        style = "high-rate"
+    if style == "high-rate":
+        check_together(products, code.k)
+        if kind not in (None, "distance"):
+            raise InputError(f"A high-rate gadget can hold the certificate distance, not {kind}.")
     builder = _Builder(code, kind, distance, max_check_weight, options, effort is None, progress)
+    if style == "high-rate":
+        return builder.high_rate(products)
     return builder.gadget(products[0], style)
 
 
@@ -166,6 +177,9 @@ class _Builder:
         self._report("Searching the merged code for light logicals")
         bracket = merged_bracket(merge, seed.certificate, self._own, demands.options)
         return Gadget(merge, seed.certificate, bracket, name)
+
+    def high_rate(self, products: list[Product]) -> Gadget:
+        return high_rate_gadget(products, self._demands, self._own, self._report)
 
     def _bridged(self, factors: list[tuple[int, Letter]]) -> Seed:
         seeds = (self._seeds.of(qubit, letter) for qubit, letter in factors)

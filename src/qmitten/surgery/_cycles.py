@@ -6,12 +6,17 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations
 
+import numpy as np
+
 from qmitten._base.matrices import modulo_two, supports
 from qmitten.algebra._gf2 import row_reduce
 from qmitten.surgery._system import AncillaSystem, Members, odd_ones
 
+Arcs = list[list[tuple[int, int]]]
+
 # Horton's candidates come from this many roots at the most, which keeps large graphs quick.
 _MOST_ROOTS = 400
+_MOST_ORDERS = 50
 
 
 def with_cycles(system: AncillaSystem, weights: list[int], limit: int) -> AncillaSystem:
@@ -39,10 +44,14 @@ def with_cycles(system: AncillaSystem, weights: list[int], limit: int) -> Ancill
 
 def cycle_basis(system: AncillaSystem) -> list[Members]:
     """The greedy choice among Horton's (1987) cycles. For a graph it has the least total length."""
-    reduced = row_reduce(modulo_two(system.incidence.T))
-    spanning = supports(reduced.kernel_vectors(reduced.free_columns()))
+    candidates, random = list(_short_cycles(system)), np.random.default_rng(0)
+    # Horton's may not span a hypergraph's cycles. Those of any information set do.
+    for _ in range(1 + min(_MOST_ORDERS, sum(len(edge) != 2 for edge in system.edges))):
+        reduced = row_reduce(modulo_two(system.incidence.T), random.permutation(len(system.edges)))
+        spanning = supports(reduced.kernel_vectors(reduced.free_columns()))
+        candidates += (sum(1 << edge for edge in row) for row in spanning)
     by_length: dict[int, set[int]] = defaultdict(set)
-    for cycle in *_short_cycles(system), *(sum(1 << edge for edge in row) for row in spanning):
+    for cycle in candidates:
         by_length[cycle.bit_count()].add(cycle)
     return lightest_basis((sorted(by_length[n]) for n in sorted(by_length)), len(spanning))
 
@@ -61,7 +70,7 @@ def lightest_basis(tiers: Iterable[list[int]], rank: int) -> list[Members]:
                 rest ^= echelon[rest.bit_length()]
             if not rest:
                 continue
-            members = _bits(cycle)
+            members = members_of(cycle)
             crowding = sum(load[edge] ** 2 for edge in members)
             if crowding > stated:
                 heapq.heappush(waiting, (crowding, cycle))
@@ -76,14 +85,10 @@ def lightest_basis(tiers: Iterable[list[int]], rank: int) -> list[Members]:
 
 def _short_cycles(system: AncillaSystem) -> Iterator[int]:
     """Each edge, closed by shortest paths from its ends to a root, or between its ends."""
-    arcs: list[list[tuple[int, int]]] = [[] for _ in system.ports]
-    for index, edge in enumerate(system.edges):
-        if len(edge) == 2:
-            arcs[edge[0]].append((edge[1], 1 << index))
-            arcs[edge[1]].append((edge[0], 1 << index))
+    arcs = plain_arcs(len(system.ports), system.edges)
     seen = {0}
     for root in range(0, len(arcs), 1 + len(arcs) // _MOST_ROOTS):
-        paths = _paths_from(root, arcs)
+        paths = paths_from(root, arcs)
         for index, edge in enumerate(system.edges):
             if len(edge) == 2 and edge[0] in paths:
                 first, second = paths[edge[0]], paths[edge[1]]
@@ -92,7 +97,7 @@ def _short_cycles(system: AncillaSystem) -> Iterator[int]:
                     yield cycle
     for index, edge in enumerate(system.edges):
         if len(edge) > 2:
-            trees = {vertex: _paths_from(vertex, arcs) for vertex in edge}
+            trees = {vertex: paths_from(vertex, arcs) for vertex in edge}
             links = [(trees[u][v], u, v) for u, v in combinations(edge, 2) if v in trees[u]]
             cycle, left = 1 << index, set(edge)
             for path, u, v in sorted(links, key=lambda link: link[0].bit_count()):
@@ -102,7 +107,18 @@ def _short_cycles(system: AncillaSystem) -> Iterator[int]:
                 yield cycle
 
 
-def _paths_from(root: int, arcs: list[list[tuple[int, int]]]) -> dict[int, int]:
+def plain_arcs(size: int, edges: Iterable[Members]) -> Arcs:
+    """For each vertex, its neighbours, each with the bit of the edge to it. It skips hyperedges."""
+    arcs: Arcs = [[] for _ in range(size)]
+    for index, edge in enumerate(edges):
+        if len(edge) == 2:
+            arcs[edge[0]].append((edge[1], 1 << index))
+            arcs[edge[1]].append((edge[0], 1 << index))
+    return arcs
+
+
+def paths_from(root: int, arcs: Arcs) -> dict[int, int]:
+    """A shortest path to each vertex in reach, as the bits of its edges."""
     paths, queue = {root: 0}, [root]
     for vertex in queue:
         for other, bit in arcs[vertex]:
@@ -122,7 +138,7 @@ def _run(members: Members, edges: list[Members], length: int) -> Members:
     return tuple(run)
 
 
-def _bits(mask: int) -> Members:
+def members_of(mask: int) -> Members:
     found = []
     while mask:
         found.append((mask & -mask).bit_length() - 1)

@@ -20,13 +20,16 @@ class Gadget:
     Attributes:
         certificate: Why it keeps the code's distance, or None if that is not proved.
         distance: Of the merged code.
-        style: How it was built, such as "seed", "bridged" or "direct".
+        style: How it was built: "seed", "bridged", "direct", "high-rate" or "extractor".
+        target_distance: For a high-rate gadget, the weight under which logicals were sought and
+            made heavier. Without a certificate, a lighter one may have been missed.
     """
 
     _merge: Merge
     certificate: Certificate | None
     distance: Bracket[Witness | PauliWitness]
     style: str
+    target_distance: int | None = None
 
     @property
     def code(self) -> CssCode:
@@ -53,8 +56,13 @@ class Gadget:
         return max(Counter(qubit for check in self._merge.checks for qubit, _ in check).values())
 
     @property
+    def misses_target(self) -> bool:
+        """Whether it is known to have a logical that is lighter than `target_distance`."""
+        return bool(self.distance.upper and self.distance.upper < (self.target_distance or 0))
+
+    @property
     def merged(self) -> StabilizerCode:
-        """Its X checks come first, then its Z checks, and then any mixed ones."""
+        """The code's X checks, new checks, the code's Z checks, and the other new checks."""
         return self._merge.stabilizers
 
     @property
@@ -93,6 +101,7 @@ class Gadget:
             "n": self._merge.n,
             "k": self.code.k - len(self.products),
             "distance": self.distance.to_dict(),
+            "target_distance": self.target_distance,
             "certificate": self.certificate and self.certificate.kind,
             "proof": self.certificate and self.certificate.to_dict(),
         }

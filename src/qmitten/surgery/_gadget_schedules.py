@@ -67,7 +67,7 @@ def gadget_schedule(
     earlier = {(merge.originals[c], q): time for time, layer in layered for c, q in layer}
     for index, (checks, letters) in enumerate(groups):
         own = from_supports([[qubit for qubit, _ in merge.checks[c]] for c in checks], merge.n)
-        graphs.append(_keeping(GateGraph.of_rows(own), checks, earlier if index < 2 else {}))
+        graphs.append(keeping(GateGraph.of_rows(own), checks, earlier if index < 2 else {}))
         if index < 2 and own.nnz and options.effort:
             problem = _exposure(merge, letters, "Z" if index else "X")
             known = code_logical(merge.code, "Z" if index else "X")
@@ -111,21 +111,30 @@ def _usual_effort(gadget: Gadget) -> float:
 
 
 def _groups(merge: Merge) -> list[_Group]:
-    groups: list[_Group] = [([], {}), ([], {})]
-    for c, (check, kind) in enumerate(zip(merge.checks, merge.kinds, strict=True)):
-        if kind != "Y":
-            group = groups[kind == "Z"]
-        else:
-            fits = (g for g in groups if all(g[1].get(q, letter) == letter for q, letter in check))
-            if (found := next(fits, None)) is None:
-                groups.append(found := ([], {}))
-            group = found
-        group[0].append(c)
-        group[1].update(check)
-    return groups
+    """The code's X checks are in the first, and its Z checks in the second."""
+    x_count, vertices = merge.code.hx.shape[0], set(merge.vertices)
+    fixed = {c: int(i >= x_count) for i, c in enumerate(merge.originals)}
+
+    def deal(wishes: list[bool]) -> list[_Group]:
+        groups: list[_Group] = [([], {}), ([], {})]
+        for c in sorted(range(len(wishes)), key=lambda c: (c not in fixed, merge.kinds[c] == "Y")):
+            check, wish = merge.checks[c], fixed.get(c, wishes[c])
+            choices = [groups[wish], groups[1 - wish], *groups[2:]]
+            fits = (g for g in choices if all(g[1].get(q, letter) == letter for q, letter in check))
+            if (group := next(fits, None)) is None:
+                groups.append(group := ([], {}))
+            group[0].append(c)
+            group[1].update(check)
+        return groups
+
+    by_role = (
+        [(c in vertices) == flip for c in range(len(merge.checks))] for flip in (False, True)
+    )
+    ways = map(deal, [[kind == "Z" for kind in merge.kinds], *by_role])
+    return min(ways, key=lambda groups: (len(groups), sum(len(g[0]) for g in groups[2:])))
 
 
-def _keeping(graph: GateGraph, checks: list[int], earlier: dict[tuple[int, int], int]) -> GateGraph:
+def keeping(graph: GateGraph, checks: list[int], earlier: dict[tuple[int, int], int]) -> GateGraph:
     """The gates of `earlier` keep their order, and each other gate takes the first free time."""
     gates = [
         (checks[c], q) for c, q in zip(graph.checks.tolist(), graph.qubits.tolist(), strict=True)

@@ -31,8 +31,8 @@ class Merge:
     """It refuses a system that does not measure exactly the products.
 
     Attributes:
-        checks: Without signs. Those of X come first, then those of Z, and then the mixed ones.
-            Within each, the code's own keep their order and come before the new.
+        checks: Without signs: the code's X checks, the vertices, its Z checks, and the cycles. If
+            every letter is Z the vertices and the cycles change places, so X checks come first.
         originals: The number of each of the code's checks.
         vertices: The number of each vertex's check.
         kinds: For each check, X, Z, or Y if it is mixed.
@@ -45,21 +45,22 @@ class Merge:
         self.n = code.n + len(system.edges)
         old = zip(checks_of(code), system.deformations, strict=True)
         edges_at = supports(modulo_two(system.incidence.T))
-        checks = [check + self.on_edges(edges) for check, edges in old]
-        first_vertex = len(checks)
-        for port, edges in zip(system.ports, edges_at, strict=True):
-            checks.append(port + tuple((code.n + e, system.letters[e]) for e in sorted(edges)))
-        checks += [self.on_edges(cycle) for cycle in system.cycles]
-        kinds = [
-            _kind(check, "X" if c < code.hx.shape[0] else "Z") for c, check in enumerate(checks)
+        originals = [check + self.on_edges(edges) for check, edges in old]
+        vertices = [
+            port + tuple((code.n + edge, system.letters[edge]) for edge in sorted(edges))
+            for port, edges in zip(system.ports, edges_at, strict=True)
         ]
-        order = sorted(range(len(checks)), key=lambda c: "XZY".index(kinds[c]))
-        self.checks, self.kinds = [checks[c] for c in order], [kinds[c] for c in order]
-        places: list[int] = np.argsort(order).tolist()
-        self.originals, self.vertices = (
-            places[:first_vertex],
-            places[first_vertex:][: len(edges_at)],
-        )
+        cycles, x_count = [self.on_edges(cycle) for cycle in system.cycles], code.hx.shape[0]
+        is_dual = set(system.letters or (p for port in system.ports for _, p in port)) == {"Z"}
+        new_x, new_z = (cycles, vertices) if is_dual else (vertices, cycles)
+        self.checks = originals[:x_count] + new_x + originals[x_count:] + new_z
+        middle = x_count + len(new_x)
+        self.kinds = [
+            _kind(check, "X" if c < middle else "Z") for c, check in enumerate(self.checks)
+        ]
+        self.originals = [c + len(new_x) * (c >= x_count) for c in range(len(originals))]
+        first_vertex = len(originals) + len(cycles) if is_dual else x_count
+        self.vertices = list(range(first_vertex, first_vertex + len(vertices)))
         if anticommutations(self.checks, self.checks, self.n).nnz:
             raise InputError("The gadget's checks do not commute.")
         self.outcomes, self.negated = self._read_out()
@@ -77,7 +78,7 @@ class Merge:
     @cached_property
     def css(self) -> CssCode | None:
         """The merged code without its signs, unless it has mixed checks."""
-        if "Y" in self.kinds:
+        if "Y" in self.kinds or self.kinds != sorted(self.kinds):
             return None
         rows = from_supports([[qubit for qubit, _ in check] for check in self.checks], self.n)
         count = self.kinds.count("X")

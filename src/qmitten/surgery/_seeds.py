@@ -75,11 +75,15 @@ def grow_seed(operator: Pauli, demands: Demands, shared: Collection[int] = ()) -
     The vertices on the `shared` qubits are to be joined with another seed's, and get fewer edges.
     """
     system = skeleton(demands.code, operator, demands.most_weight)
-    size, distance, kind = len(operator), demands.distance, demands.certificate
-    cap = size if kind == "cheeger" else distance
     # A vertex check also has its port, and perhaps a bridge.
-    room, options = demands.weight_goal - 1, demands.options
-    most_degrees = [room // 2 if qubit in shared else room - 1 for qubit, _ in operator]
+    room = demands.weight_goal - 1
+    return certified(system, [room // 2 if q in shared else room - 1 for q, _ in operator], demands)
+
+
+def certified(system: AncillaSystem, most_degrees: list[int], demands: Demands) -> Seed:
+    """With the edges that a certificate needs, as far as can be within these degrees."""
+    size, distance, kind = len(system.ports), demands.distance, demands.certificate
+    cap, options = size if kind == "cheeger" else distance, demands.options
     is_small = size <= _MOST_FOR_EXACT and min(cap, size // 2) <= _WIDEST_FOR_EXACT
     if kind in ("cut", "cheeger") or (kind is None and is_small):
         with suppress(OutOfWorkError):

@@ -1,0 +1,67 @@
+"""The `extractor` command."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+from qmitten.cli import _options as o
+from qmitten.cli._output import note, print_json, print_table, progress_bar
+
+
+def extractor(
+    source: o.Code = None,
+    hx: o.Hx = None,
+    hz: o.Hz = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write the extractor folder here.")
+    ] = None,
+    certificate: Annotated[
+        str | None, Option(metavar="KIND", help="To build for: spectral, cut or cheeger.")
+    ] = None,
+    distance: o.KeptDistance = None,
+    effort: o.GadgetEffort = None,
+    json: o.Json = False,
+    seed: o.Seed = 0,
+    threads: o.Threads = None,
+    time_limit: o.TimeLimit = None,
+) -> None:
+    """Build one fixed ancilla system that can measure any logical Pauli product.
+
+    Then switch it on for a product with: qmitten gadget --extractor DIR --measure "X0*Y3"
+    """
+    from qmitten.surgery import build_extractor, save_extractor
+    from qmitten.surgery._extractor_files import check_can_hold_extractor
+
+    code = o.code_from(source, hx, hz)
+    if out is not None:
+        check_can_hold_extractor(out)
+    options: dict[str, Any] = {"certificate": certificate, "distance": distance, "effort": effort}
+    with progress_bar("Building the extractor") as update:
+        built = build_extractor(
+            code, seed=seed, threads=threads, time_limit=time_limit, progress=update, **options
+        )
+    if out is not None:
+        save_extractor(built, out)
+    fields = built.to_dict()
+    if json:
+        print_json(fields)
+    else:
+        sides = "{x_side_ancillas} on the X side, {z_side_ancillas} on the Z side"
+        checks = (
+            "{vertex_checks} of vertices ({bridge_checks} in the bridge), {cycle_checks} of cycles"
+        )
+        wires = "up to {check_connections} at a check, and {qubit_connections} at a qubit"
+        rows: list[tuple[str, object]] = [
+            ("code", f"{code.name} [[{code.n},{code.k}]]"),
+            ("ancillas", f"{built.ancillas}: {sides}, {{other_ancillas}} more".format(**fields)),
+            ("new checks", checks.format(**fields)),
+            ("check weight", f"at most {built.check_weight}, in any activation"),
+            ("connections", wires.format(**fields)),
+            ("certificate", built.certificate or "none: it is not proved to keep the distance"),
+        ]
+        print_table(rows + ([("written to", out)] if out is not None else []))
+    if not built.certificate or (certificate and fields["certificate"] != certificate.lower()):
+        note("The certificate asked for was not proved within the limit on time or effort.")
+        raise typer.Exit(1)

@@ -1,0 +1,178 @@
+"""The instruction sets of a design run: their gadgets, their qubits and their throughput."""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from qmitten._base.errors import InputError, check_integer
+from qmitten.codes import CssCode
+from qmitten.surgery import (
+    Extractor,
+    Gadget,
+    MagicInjection,
+    basic_gadgets,
+    build_extractor,
+    build_gadget,
+    load_extractor,
+    load_gadget,
+    save_extractor,
+    save_gadget,
+    save_injection,
+)
+from qmitten.surgery._build import basic_products
+from qmitten.surgery._documents import check_is_for
+from qmitten.surgery._extractor_files import FILE_NAME as EXTRACTOR_FILE
+from qmitten.surgery._gadget_files import FILE_NAME as GADGET_FILE
+from qmitten.surgery._orbits import has_orbits
+from qmitten.surgery._routes import measurable_qubits
+from qmitten.surgery._skeleton import MAX_VERTICES
+
+NAMES = "basic", "high-throughput", "fixed-gadget"
+DEFAULT_MAGIC_DISTANCE = 5
+
+
+@dataclass(frozen=True)
+class InstructionSet:
+    """What one instruction set costs and gives. One instruction runs at a time.
+
+    Attributes:
+        qubits: The most physical qubits in use at once: data, ancillas, and one for each check.
+        check_qubits: Of those, the ones that measure checks.
+        measurements: The logical products that are measured in one logical cycle.
+        injections: The magic states that are injected in parallel in one.
+    """
+
+    name: str
+    qubits: int
+    check_qubits: int
+    measurements: int
+    injections: int = 0
+
+    @property
+    def throughput(self) -> int:
+        """The most logical operations in one logical cycle, of O(d) rounds."""
+        return max(self.measurements, self.injections)
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"throughput": self.throughput}
+
+
+@dataclass
+class Logic:
+    """All that the instruction sets are made of."""
+
+    sets: dict[str, InstructionSet] = field(default_factory=dict)
+    gadgets: dict[str, Gadget] = field(default_factory=dict)
+    extractor: Extractor | None = None
+
+
+def check_instruction_sets(code: CssCode, given: str | Iterable[str]) -> list[str]:
+    """Names may also be joined by commas, and `all` stands for the three."""
+    texts = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    names = {w.strip().lower().replace("_", "-") for text in texts for w in str(text).split(",")}
+    for name in sorted(names - {*NAMES, "all"}):
+        raise InputError(f"Unknown instruction set {name!r}. Choose {', '.join(NAMES)} or all.")
+    if names - {"basic"}:
+        measurable_qubits(code)
+    return [name for name in NAMES if names & {name, "all"}]
+
+
+def injection_for(code: CssCode, names: list[str], distance: int | None) -> MagicInjection | None:
+    """None if it is not wanted, or if the code has no canonical basis and no distance was given."""
+    if distance is None:
+        is_wanted = "high-throughput" in names and has_orbits(code)
+        return MagicInjection(code, distance=DEFAULT_MAGIC_DISTANCE) if is_wanted else None
+    if "high-throughput" not in names:
+        raise InputError(
+            "A distance for magic states goes with the high-throughput instruction set."
+        )
+    return MagicInjection(code, distance=check_integer("The magic distance", distance, 2))
+
+
+class LogicBuilder:
+    """The folder's own gadgets and extractor are kept, and new ones are saved."""
+
+    def __init__(
+        self,
+        code: CssCode,
+        folder: Path,
+        seed: int,
+        threads: int,
+        time_limit: float,
+        progress: Callable[[str], None] | None,
+    ) -> None:
+        self._code, self._folder, self._deadline = code, folder, time.monotonic() + time_limit
+        self._options: dict[str, Any] = {"seed": seed, "threads": threads, "progress": progress}
+
+    def build(self, names: list[str], injection: MagicInjection | None) -> Logic:
+        code, logic = self._code, Logic()
+        if "basic" in names and 2 * max(code.logical_weight.values()) <= MAX_VERTICES:
+            logic.gadgets |= (gadgets := self._basic())
+            logic.sets["basic"] = InstructionSet("basic", *max(map(_size, gadgets.values())), 1)
+        if "fixed-gadget" in names:
+            logic.extractor = extractor = self._extractor()
+            checks = sum(map(bool, map(tuple.__add__, extractor.permanent, extractor.switched)))
+            size = code.n + extractor.ancillas + checks, checks
+            logic.sets["fixed-gadget"] = InstructionSet("fixed-gadget", *size, 1)
+        if "high-throughput" in names:
+            gadgets = {f"parallel-{p}{p}": self._parallel(p, s) for p, s in (("X", 0.5), ("Z", 1))}
+            logic.gadgets |= gadgets
+            sizes = list(map(_size, gadgets.values()))
+            if injection:
+                save_injection(injection, self._folder / "magic")
+                checks = injection.x_checks + injection.z_checks
+                sizes.append((injection.qubits + checks, checks))
+            counts = max(1, code.k // 2), code.k if injection else 0
+            logic.sets["high-throughput"] = InstructionSet("high-throughput", *max(sizes), *counts)
+        logic.sets = {name: logic.sets[name] for name in names if name in logic.sets}
+        return logic
+
+    def _basic(self) -> dict[str, Gadget]:
+        kept = {name: self._kept(name) for name in basic_products(self._code)}
+        new = {} if all(kept.values()) else basic_gadgets(self._code, **self._within(1))
+        return {name: gadget or self._saved(name, new[name]) for name, gadget in kept.items()}
+
+    def _parallel(self, letter: str, share: float) -> Gadget:
+        """It measures the logical qubits in pairs. Any other pairing needs a gadget of its own."""
+        code, name = self._code, f"parallel-{letter}{letter}"
+        pairs = [f"{letter}{i}*{letter}{i + 1}" for i in range(0, code.k - 1, 2)] or [f"{letter}0"]
+        if kept := self._kept(name):
+            return kept
+        return self._saved(
+            name, build_gadget(code, pairs, style="high-rate", **self._within(share))
+        )
+
+    def _extractor(self) -> Extractor:
+        folder = self._folder / "extractor"
+        if (folder / EXTRACTOR_FILE).exists():
+            extractor = load_extractor(folder)
+            check_is_for("extractor", extractor.code, self._code)
+        else:
+            extractor = build_extractor(self._code, **self._within(1))
+            save_extractor(extractor, folder)
+        return extractor
+
+    def _kept(self, name: str) -> Gadget | None:
+        """One that a time limit left under its target is built again."""
+        if not (self._path(name) / GADGET_FILE).exists():
+            return None
+        gadget = load_gadget(self._path(name))
+        check_is_for("gadget", gadget.code, self._code)
+        return None if gadget.misses_target else gadget
+
+    def _saved(self, name: str, gadget: Gadget) -> Gadget:
+        save_gadget(gadget, self._path(name))
+        return gadget
+
+    def _path(self, name: str) -> Path:
+        return self._folder / "gadgets" / name.lower()
+
+    def _within(self, share: float) -> dict[str, Any]:
+        return self._options | {"time_limit": max(0, self._deadline - time.monotonic()) * share}
+
+
+def _size(gadget: Gadget) -> tuple[int, int]:
+    checks = sum(map(bool, gadget._merge.checks))
+    return gadget._merge.n + checks, checks
