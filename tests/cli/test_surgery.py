@@ -76,7 +76,7 @@ def test_from_an_injection_to_an_error_rate(qmitten, folder):
     assert stim.Circuit(bare) == stim.Circuit.from_file(folder / "m" / "protocol.stim")
     line = "simulate mitten-150 --gadget m --p 0.001 --shots 100 --stages fast --out s.csv"
     [result] = qmitten(line + " --json").json["results"]
-    assert result["operations"] == 3000 and result["rate_per_operation"]["value"] < 0.01
+    assert result["operations"] == 3000 and result["rate_per_operation"]["estimate"] < 0.01
     assert "capacity" in qmitten(line).out
     qmitten("plot s.csv --out s.png")
 
@@ -129,6 +129,7 @@ def test_without_a_canonical_basis_the_throughput_is_that_of_surgery(qmitten):
         ("gadget steane --measure X0 --extractor g", "extractor.json"),
         ("gadget steane --measure X0 --extractor g --effort 2", "Leave out --effort"),
         ("extractor steane --certificate distance", "too many merged codes"),
+        ("magic mitten-150 --distance 2 --out g", "already has a gadget.json"),
         ("magic gross --distance 3", "canonical basis"),
         ("magic mitten-150 --distance 1", "distance"),
         ("magic mitten-975 --distance 1000", "limit"),

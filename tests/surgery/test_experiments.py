@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import stim
 from distance.small_codes import codes, seeds, steane, surface
 from hypothesis import assume, given
 from hypothesis import strategies as st
@@ -86,3 +87,36 @@ def test_one_logical_qubit_leaves_one_basis():
     assert list(simulate(gadget, p=0.001, shots=10)[0].bases) == ["X"]
     with pytest.raises(InputError, match="nothing is left"):
         simulate(gadget, p=0.001, shots=10, basis="Z")
+
+
+@pytest.mark.parametrize("text", ["X0*Z1", "Y0*Y1", "Y0*X1", "Y1", "X0*X1", "Z0"])
+def test_the_two_bases_see_every_logical_error(text):
+    code = two_patches(2)
+    gadget = build_gadget(code, text, effort=0.01)
+    options = {"rounds": 1, "p": 0, "schedule": gadget_schedule(gadget, effort=0)}
+    circuits = [surgery_circuit(gadget, basis=b, **options).circuit for b in "XZ"]
+    measured = stim.PauliString(text) * stim.PauliString(2)
+    for error in stim.PauliString.iter_all(2, min_weight=1):
+        if error.commutes(measured) and error != measured:
+            xs, zs = (
+                bits @ rows.toarray() % 2 == 1
+                for bits, rows in zip(error.to_numpy(), (code.lx, code.lz), strict=True)
+            )
+            assert any(flips(circuit, code.n, xs, zs) for circuit in circuits), error
+
+
+def flips(circuit, n, xs, zs):
+    """Whether this error flips an observable, when it comes as the ancillas are prepared."""
+    names = [(i, op.name[0], op.targets_copy()) for i, op in enumerate(circuit)]
+    at = next(i for i, name, targets in names if name == "R" and targets[0].value >= n)
+    error = stim.Circuit()
+    error.append("X_ERROR", np.flatnonzero(xs), 1)
+    error.append("Z_ERROR", np.flatnonzero(zs), 1)
+    sampler = (circuit[:at] + error + circuit[at:]).compile_detector_sampler()
+    return sampler.sample(1, separate_observables=True)[1].any()
+
+
+@pytest.mark.parametrize("wrong", [{"schedule": "coloring"}, {"noise": 0.1}])
+def test_arguments_of_the_wrong_type_are_named(wrong):
+    with pytest.raises(InputError, match="Expected a"):
+        surgery_circuit(build_gadget(steane(), "X0"), basis="X", rounds=1, p=0, **wrong)

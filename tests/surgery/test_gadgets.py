@@ -187,3 +187,11 @@ def test_bad_options(options, message):
         build_gadget(steane(), "Y0", **options)
     with pytest.raises(InputError, match="no logical qubits"):
         build_gadget(CssCode([[1, 1]], [[1, 1]]), "X0")
+
+
+def test_a_limit_out_of_reach_gives_no_heavier_checks_than_a_looser_one():
+    code = surface(9, 9)
+    weights = [
+        build_gadget(code, "Y0", max_check_weight=w, effort=0.02).check_weight for w in (5, 6, 7)
+    ]
+    assert weights[0] <= max(weights[1], 6) and weights[1] <= max(weights[2], 7)

@@ -57,3 +57,15 @@ def test_a_limit_on_check_weight_is_kept(weight):
     options = {"distance": 7, "effort": 0.1, "max_check_weight": weight}
     gadget = build_gadget(load_code("mitten-150"), pairs("X", 30, 6), **options)
     assert gadget.check_weight <= weight and gadget.distance.lower >= 7
+
+
+def test_one_that_a_limit_cuts_short_says_so(tmp_path):
+    gadget = build_gadget(load_code("mitten-150"), pairs("X", 30, 10), time_limit=0)
+    assert not gadget.complete and gadget.misses_target and gadget.distance.upper < 5
+    save_gadget(gadget, tmp_path)
+    assert not load_gadget(tmp_path).complete
+
+
+def test_the_least_effort_still_removes_the_lightest_logicals():
+    gadget = build_gadget(load_code("mitten-150"), pairs("X", 30, 5), distance=5, effort=0)
+    assert code_distance(gadget.merged_css, stop_at=4).lower >= 5

@@ -2,17 +2,29 @@
 
 import json
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import pydantic
 
 from qmitten._base.errors import InputError, first_line
-from qmitten._base.files import PathLike, read_text
+from qmitten._base.files import PathLike, make_folder, read_text
 
 Schema = TypeVar("Schema", bound=pydantic.BaseModel)
 
 _STRAIGHT_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
+
+
+Index = Annotated[int, pydantic.Field(ge=0, lt=2**31)]
+
+
+class Fields(pydantic.BaseModel):
+    @pydantic.model_validator(mode="before")
+    @classmethod
+    def _any_case(cls, document: Any) -> Any:
+        return lower_keys(document)
 
 
 def read_document(path: PathLike) -> dict[str, Any]:
@@ -71,6 +83,37 @@ def check_format_version(found: int | None, newest: int) -> None:
             f"The file has format_version {found}, and this qmitten reads up to {newest}. "
             "Upgrade qmitten."
         )
+
+
+@contextmanager
+def read_versioned(file: Path, what: str, newest: int) -> Iterator[dict[str, Any]]:
+    """Errors raised while the document is in use name the file."""
+    document = read_document(file)
+    try:
+        version = {key.lower(): value for key, value in document.items()}.get("format_version")
+        check_format_version(version if isinstance(version, int) else None, newest)
+        yield document
+    except InputError as error:
+        raise InputError(f"Cannot read {what} from {file}. {error}") from None
+
+
+def own_folder(folder: PathLike, document: str, field: str, *others: str, rival: str = "") -> Path:
+    """An earlier result is replaced, but files that are not qmitten's are never written over.
+
+    Args:
+        field: One that qmitten's `document` always has.
+        others: What is written beside it.
+        rival: Another kind of result, which would be taken for this one.
+    """
+    target = make_folder(folder)
+    if rival and (target / rival).exists():
+        raise InputError(f"{target} already has a {rival}. Choose another folder.")
+    if (target / document).exists():
+        if not {"format_version", field} <= read_document(target / document).keys():
+            raise InputError(f"{target / document} is not qmitten's. Choose another folder.")
+    elif taken := [name for name in others if (target / name).exists()]:
+        raise InputError(f"{target} already has a {taken[0]}. Choose another folder.")
+    return target
 
 
 def _parse_json(text: str) -> Any:

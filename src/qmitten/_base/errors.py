@@ -32,6 +32,12 @@ def check_real(name: str, value: object, low: float, high: float = math.inf) -> 
     return number
 
 
+def check_type(value: object, kind: type) -> None:
+    if not isinstance(value, kind):
+        article = "an" if kind.__name__[0] in "AEIOU" else "a"
+        raise InputError(f"Expected {article} {kind.__name__}, not {type(value).__name__}.")
+
+
 def check_seed(seed: object) -> int:
     """Return `seed`, after checking that it fits in 64 bits."""
     return check_integer("The seed", seed, 0, 2**64 - 1)

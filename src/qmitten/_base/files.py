@@ -7,6 +7,7 @@ import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
@@ -108,16 +109,18 @@ def write_text(path: PathLike, text: str) -> None:
         stream.write(text.encode())
 
 
-def write_json(path: PathLike, value: Any) -> None:
-    write_text(path, format_json(value) + "\n")
+def write_json(path: PathLike, value: Any, *, levels: int = 100) -> None:
+    write_text(path, format_json(value, levels=levels) + "\n")
 
 
-def format_json(value: Any, indent: str = "") -> str:
-    """JSON with one field a line, but with each list of numbers on a single line."""
+def format_json(value: Any, indent: str = "", *, levels: int = 100) -> str:
+    """JSON with one field a line, down to so many levels. A list of numbers takes a single line."""
     inner = indent + "  "
-    if isinstance(value, dict) and value:
-        lines = [f"{inner}{json.dumps(key)}: {format_json(v, inner)}" for key, v in value.items()]
+    nested = partial(format_json, indent=inner, levels=levels - 1)
+    if levels and isinstance(value, dict) and value:
+        lines = [f"{inner}{json.dumps(key)}: {nested(v)}" for key, v in value.items()]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if isinstance(value, list | tuple) and any(isinstance(v, dict | list | tuple) for v in value):
-        return "[\n" + ",\n".join(inner + format_json(v, inner) for v in value) + f"\n{indent}]"
+    is_list = levels and isinstance(value, list | tuple)
+    if is_list and any(isinstance(v, dict | list | tuple) for v in value):
+        return "[\n" + ",\n".join(inner + nested(v) for v in value) + f"\n{indent}]"
     return json.dumps(value, allow_nan=False)

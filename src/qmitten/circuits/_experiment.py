@@ -6,7 +6,7 @@ from itertools import groupby
 
 import stim
 
-from qmitten._base.errors import InputError
+from qmitten._base.errors import InputError, check_type
 from qmitten.circuits._noise import Noise
 from qmitten.circuits._paulis import Letter, Pauli, from_stim, sparse_text
 from qmitten.circuits._schedule import Gates, Schedule, check_schedule
@@ -32,6 +32,7 @@ class Experiment:
 
     def __init__(self, qubits: int, p: float, noise: Noise | None = None) -> None:
         self._first_ancilla, self._p = qubits, p
+        check_type(noise or Noise(), Noise)
         self._idle, self._flip = (noise or Noise()).at(p)
         self._live: set[int] = set()
         self._lines: list[str] = []

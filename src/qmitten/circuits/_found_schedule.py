@@ -23,7 +23,8 @@ class ScheduleDistance:
         return {"x": self.x.to_dict(), "z": self.z.to_dict()}
 
     def __str__(self) -> str:
-        return str(self.x) if self.x.witness is None else f"X basis {self.x}, Z basis {self.z}"
+        sides = ("X", self.x), ("Z", self.z)
+        return ", ".join(f"{name} basis {b}" for name, b in sides if b.witness) or str(self.x)
 
 
 NO_DISTANCE = ScheduleDistance(*[Bracket(None, None, message=NO_LOGICAL_QUBITS)] * 2)

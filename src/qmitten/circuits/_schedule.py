@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from qmitten._base.errors import InputError, check_integer
+from qmitten._base.errors import InputError, check_integer, check_type
 from qmitten.circuits._paulis import Letter, Pauli
 
 Gates: TypeAlias = tuple[tuple[int, int], ...]
@@ -70,6 +70,7 @@ def least_depth(layers: Sequence[Gates]) -> int:
 
 def check_schedule(schedule: Schedule, checks: Sequence[Pauli]) -> None:
     """Refuse a schedule that would not measure `checks`."""
+    check_type(schedule, Schedule)
     due = {(c, qubit): letter for c, check in enumerate(checks) for qubit, letter in check}
     earlier: dict[int, list[tuple[int, Letter]]] = defaultdict(list)
     crossings: Counter[tuple[int, int]] = Counter()

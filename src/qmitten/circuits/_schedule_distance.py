@@ -72,19 +72,20 @@ def experiment_distance(
     """`circuits` are of the X and of the Z basis."""
     models = (ErrorModel.from_circuit(circuit, unweighted=True) for circuit in circuits)
     groups = [fault_sources(model) if model.observables.any() else [] for model in models]
-    return narrow_bases(groups, options, progress)
+    return narrow_bases(groups, options, progress, "Nothing is left to observe in this basis.")
 
 
 def narrow_bases(
     groups: list[list[Source[FaultSet]]],
     options: Options,
     progress: Callable[[ScheduleDistance], None] | None,
+    nothing: str = NO_LOGICAL_QUBITS,
 ) -> ScheduleDistance:
-    """`groups` has the sources of the X basis, and those of the Z basis."""
+    """`groups` has the sources of the X and the Z basis. `nothing` says why one is empty."""
 
     def join(brackets: list[Bracket[FaultSet]]) -> ScheduleDistance:
         parts = brackets[: len(groups[0])], brackets[len(groups[0]) :]
-        return ScheduleDistance(*(lesser(part, NO_LOGICAL_QUBITS, options.count) for part in parts))
+        return ScheduleDistance(*(lesser(part, nothing, options.count) for part in parts))
 
     report = (lambda brackets: progress(join(brackets))) if progress else None
     return join(narrow([*groups[0], *groups[1]], replace(options, each_type=True), report))

@@ -1,11 +1,10 @@
 """Schedule files."""
 
 from pathlib import Path
-from typing import Annotated, Any
 
 import pydantic
 
-from qmitten._base.documents import check_format_version, lower_keys, read_document, validate
+from qmitten._base.documents import Fields, Index, read_versioned, validate
 from qmitten._base.errors import InputError
 from qmitten._base.files import PathLike, write_json
 from qmitten.circuits._found_schedule import FoundSchedule
@@ -15,34 +14,25 @@ from qmitten.distance import Fault, FaultSet
 FORMAT_VERSION = 1
 FILE_NAME = "schedule.json"
 
-_Index = Annotated[int, pydantic.Field(ge=0, lt=2**31)]
+
+class _Layer(Fields):
+    checks: list[Index]
+    qubits: list[Index]
 
 
-class _Fields(pydantic.BaseModel):
-    @pydantic.model_validator(mode="before")
-    @classmethod
-    def _any_case(cls, document: Any) -> Any:
-        return lower_keys(document)
-
-
-class _Layer(_Fields):
-    checks: list[_Index]
-    qubits: list[_Index]
-
-
-class _Witness(_Fields):
+class _Witness(Fields):
     errors: tuple[Fault, ...]
 
 
-class _Bracket(_Fields):
+class _Bracket(Fields):
     witness: _Witness | None = None
 
 
-class _Document(_Fields):
+class _Document(Fields):
     model_config = pydantic.ConfigDict(extra="forbid")
 
-    layers: list[_Layer | list[tuple[_Index, _Index]]]
-    depth: _Index | None = None
+    layers: list[_Layer | list[tuple[Index, Index]]]
+    depth: Index | None = None
     circuit_distance: dict[str, _Bracket] = {}
     # These only inform the reader.
     format_version: int | None = None
@@ -71,14 +61,9 @@ def load_schedule(path: PathLike) -> Schedule:
 def load_with_witnesses(path: PathLike) -> tuple[Schedule, list[FaultSet]]:
     """The witnesses are unchecked. The file's lower bounds could not be checked, and are left."""
     file = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
-    document = read_document(file)
-    try:
-        version = {key.lower(): value for key, value in document.items()}.get("format_version")
-        check_format_version(version if isinstance(version, int) else None, FORMAT_VERSION)
+    with read_versioned(file, "a schedule", FORMAT_VERSION) as document:
         checked = validate(_Document, document)
         schedule = Schedule(map(_pairs, checked.layers), depth=checked.depth)
-    except InputError as error:
-        raise InputError(f"Cannot read a schedule from {file}. {error}") from None
     witnesses = (bracket.witness for bracket in checked.circuit_distance.values())
     return schedule, [FaultSet(witness.errors) for witness in witnesses if witness]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from qmitten import _native
-from qmitten._base.errors import InputError
+from qmitten._base.errors import InputError, check_type
 from qmitten.circuits._found_schedule import NO_DISTANCE, FoundSchedule, ScheduleDistance
 from qmitten.circuits._gate_graphs import GateGraph
 from qmitten.circuits._hooked_memory import HARMFUL, HookedMemory, code_logical
@@ -55,8 +55,7 @@ def search_schedule(
     options = Options.checked(
         {"effort": effort, "seed": seed, "threads": threads, "time_limit": time_limit}
     )
-    if not isinstance(code, CssCode):
-        raise InputError(f"Expected a CssCode, not {type(code).__name__}.")
+    check_type(code, CssCode)
     if style not in (None, "blockwise", "coloring"):
         raise InputError(f"The style must be blockwise or coloring, not {style!r}.")
     if mix and style == "coloring":

@@ -7,7 +7,7 @@ from typer import Option
 
 from qmitten._base.errors import InputError
 from qmitten.cli import _options as o
-from qmitten.cli._output import print_json, print_table, progress_bar
+from qmitten.cli._output import note, print_json, print_table, progress_bar
 
 
 def circuit(
@@ -73,6 +73,8 @@ def circuit(
         else:
             order = o.schedule_from(schedule, code, pipelined)
             written = memory_circuit(code, basis=basis, schedule=order, **shared)
+    if records and not bare and not written.num_observables:
+        note(f"In the {basis} basis nothing is left to observe. The other basis has the outcome.")
     fields = {
         "qubits": written.num_qubits,
         "detectors": written.num_detectors,

@@ -1,6 +1,5 @@
 """The `gadget` command."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -81,18 +80,20 @@ def gadget(
         raise typer.Exit(1)
 
 
-def print_gadgets(gadgets: Iterable["Gadget"]) -> None:
+def print_gadgets(gadgets: dict[str, "Gadget"]) -> None:
     rows = [
         (
+            name,
             _title(g, 1),
             g.ancillas,
             g.check_weight,
             _distance(g),
             g.to_dict()["certificate"] or "none",
         )
-        for g in gadgets
+        for name, g in gadgets.items()
     ]
-    print_table([("gadget", "ancillas", "check weight", "merged distance", "certificate"), *rows])
+    heading = "gadget", "measures", "ancillas", "check weight", "merged distance", "certificate"
+    print_table([heading, *rows])
 
 
 def _title(built: "Gadget", most: int) -> str:
@@ -102,6 +103,12 @@ def _title(built: "Gadget", most: int) -> str:
 
 def _distance(built: "Gadget") -> object:
     return built.distance if built.distance.witness else "none: no logical qubit is left"
+
+
+def _certificate(built: "Gadget") -> object:
+    if built.certificate and built.certificate.kind == "distance" and not built.distance.witness:
+        return "distance: no logical is left, so none is light"
+    return built.certificate or "none: it is not proved to keep the distance"
 
 
 def _print(built: "Gadget", out: Path | None) -> None:
@@ -115,13 +122,17 @@ def _print(built: "Gadget", out: Path | None) -> None:
         ("merged code", "[[{n},{k}]], with {mixed_checks} mixed checks".format(**fields)),
         ("check weight", built.check_weight),
         ("distance", _distance(built)),
-        ("certificate", built.certificate or "none: it is not proved to keep the distance"),
+        ("certificate", _certificate(built)),
     ]
     print_table(rows + ([("written to", out)] if out is not None else []))
 
 
 def _missed(built: "Gadget", kind: str | None, distance: int | None, weight: int | None) -> str:
     held = built.certificate
+    if not built.complete:
+        return (
+            f"A limit ended the thickening, at a distance of {built.distance}. Give it more time."
+        )
     if built.misses_target:
         return f"The merged code's distance is {built.distance}, and not {built.target_distance}."
     # A high-rate gadget is built by search, and needs a proof only if one is asked for.

@@ -227,15 +227,18 @@ def design(
         print_table([*rows, ("depth", f"{done.schedule.depth} layers a round")])
         print()
         if done.gadgets:
-            print_gadgets(done.gadgets.values())
+            print_gadgets(done.gadgets)
             print()
         if sets := done.instruction_sets.values():
-            heading = "instruction set", "qubits, with checks", "operations a logical cycle"
-            print_table([heading, *((s.name, f"{s.qubits:,}", s.throughput) for s in sets)])
+            heading = "instruction set", "qubits, with checks", "measurements a cycle", "injections"
+            counts = ((s.name, f"{s.qubits:,}", s.measurements, s.injections) for s in sets)
+            print_table([heading, *counts])
             print()
         print_results(done.results)
         print(f"\nThe design is in {folder}")
     print_notes(done.results)
+    for name in (name for name, gadget in done.gadgets.items() if gadget.misses_target):
+        note(f"The gadget {name} is short of its distance. Run again with more time to rebuild it.")
     if shots is None and stages is None:
         note("This first look used the fast decoder, which fails several times as often as the")
         note("default. For rates to publish, give --shots.")

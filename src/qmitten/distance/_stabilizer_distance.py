@@ -10,7 +10,7 @@ from typing import Unpack
 import numpy as np
 from scipy import sparse
 
-from qmitten._base.errors import InputError
+from qmitten._base.errors import check_type
 from qmitten._base.matrices import SparseRows, modulo_two, row_weights
 from qmitten.codes import StabilizerCode
 from qmitten.distance._bracket import NO_LOGICAL_QUBITS, Bracket
@@ -33,8 +33,7 @@ def stabilizer_distance(
     3
     """
     checked = Options.checked(options)
-    if not isinstance(code, StabilizerCode):
-        raise InputError(f"Expected a StabilizerCode, not {type(code).__name__}.")
+    check_type(code, StabilizerCode)
     if code.k == 0:
         return Bracket(None, None, message=NO_LOGICAL_QUBITS)
     n, identity = code.n, sparse.eye_array(code.n, dtype=np.uint8)

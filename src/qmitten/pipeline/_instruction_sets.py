@@ -110,7 +110,8 @@ class LogicBuilder:
         code, logic = self._code, Logic()
         if "basic" in names and 2 * max(code.logical_weight.values()) <= MAX_VERTICES:
             logic.gadgets |= (gadgets := self._basic())
-            logic.sets["basic"] = InstructionSet("basic", *max(map(_size, gadgets.values())), 1)
+            every = [*gadgets.values(), *self._reusable(gadgets)]
+            logic.sets["basic"] = InstructionSet("basic", *max(map(_size, every)), 1)
         if "fixed-gadget" in names:
             logic.extractor = extractor = self._extractor()
             checks = sum(map(bool, map(tuple.__add__, extractor.permanent, extractor.switched)))
@@ -133,6 +134,11 @@ class LogicBuilder:
         kept = {name: self._kept(name) for name in basic_products(self._code)}
         new = {} if all(kept.values()) else basic_gadgets(self._code, **self._within(1))
         return {name: gadget or self._saved(name, new[name]) for name, gadget in kept.items()}
+
+    def _reusable(self, gadgets: dict[str, Gadget]) -> list[Gadget]:
+        """The bridged forms, which serve every pair, of those that serve only their own."""
+        own = [g for g in gadgets.values() if g.style == "direct" and has_orbits(self._code)]
+        return [build_gadget(g.code, g.products, style="bridged", **self._within(1)) for g in own]
 
     def _parallel(self, letter: str, share: float) -> Gadget:
         """It measures the logical qubits in pairs. Any other pairing needs a gadget of its own."""

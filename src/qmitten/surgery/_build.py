@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias, get_args
 
 import stim
 
-from qmitten._base.errors import InputError, check_integer
+from qmitten._base.errors import InputError, check_integer, check_type
 from qmitten.circuits._paulis import Letter
 from qmitten.codes import CssCode
 from qmitten.distance._options import Options
@@ -47,8 +47,8 @@ def build_gadget(
             Several products, all of X or all of Z, get one high-rate gadget.
         style: "bridged" joins a seed graph for each factor, so that one system serves every such
             product by rewiring. "direct" builds one graph for this product, which is smaller. By
-            default it is bridged for at most two factors of a canonical basis, unless their
-            overlap would make the checks heavier. "high-rate" thickens a hypergraph until a search
+            default it is bridged for at most two factors of a canonical basis, unless they
+            overlap and direct is better. "high-rate" thickens a hypergraph until a search
             finds no light logical, and holds a certificate only if the proof then succeeds.
         certificate: The kind to build for. By default, an exact check of the cuts where that is
             quick, and otherwise the spectral bound. The result may hold another kind, or none.
@@ -64,8 +64,7 @@ def build_gadget(
     45 10 10 cut
     """
     options = checked_options(effort, seed, threads, time_limit)
-    if not isinstance(code, CssCode):
-        raise InputError(f"Expected a CssCode, not {type(code).__name__}.")
+    check_type(code, CssCode)
     products = parse_products(measure, code)
     if style not in (None, *get_args(Style)):
         raise InputError(f"The style must be bridged, direct or high-rate, not {style!r}.")
@@ -83,10 +82,18 @@ def build_gadget(
         check_together(products, code.k)
         if kind not in (None, "distance"):
             raise InputError(f"A high-rate gadget can hold the certificate distance, not {kind}.")
-    builder = _Builder(code, kind, distance, max_check_weight, options, effort is None, progress)
-    if style == "high-rate":
-        return builder.high_rate(products)
-    return builder.gadget(products[0], style)
+
+    def within(weight: int | None) -> Gadget:
+        builder = _Builder(code, kind, distance, weight, options, effort is None, progress)
+        if style == "high-rate":
+            return builder.high_rate(products)
+        return builder.gadget(products[0], style)
+
+    best = within(weight := max_check_weight)
+    # A limit that is out of reach can give heavier checks than one that is just within it.
+    while weight and (weight := weight + 1) < best.check_weight:
+        best = min(best, within(weight), key=lambda gadget: gadget.check_weight)
+    return best
 
 
 def basic_gadgets(

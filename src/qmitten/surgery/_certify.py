@@ -42,6 +42,8 @@ def certify_gadget(
         distance = known.distance if known else distance_of(gadget.code, options).upper or 1
     distance, merge = check_integer("The distance", distance, 1), gadget._merge
     if kind_ == "distance":
+        if merge.code.k == len(merge.products):  # No logical is left, so none is light.
+            return Certificate("distance", distance)
         limits = {"stop_at": distance - 1 or None, "effort": PROOF_EFFORT * options.effort}
         found = search_merged(merge, **limits, **keywords(options))
         return Certificate("distance", distance) if (found.lower or 0) >= distance else None

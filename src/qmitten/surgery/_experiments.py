@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 import stim
 
-from qmitten._base.errors import InputError
+from qmitten._base.errors import check_type
 from qmitten.circuits import Noise, Schedule, ScheduleDistance
 from qmitten.circuits._experiment import Experiment
 from qmitten.circuits._memory import check_basis, check_error_rate, check_rounds
@@ -59,7 +59,9 @@ def surgery_circuit(
     The observables are the logicals of that basis which commute with the products, and then the
     outcome of each product of that basis. A product with Y, or with both X and Z, has a value in
     neither basis. So it is first measured without noise, along with the code's checks, and its
-    observable compares the two outcomes. The noise is otherwise that of `memory_circuit`.
+    observable compares the two outcomes. With an even number of Ys it also leaves a logical of
+    neither basis, which the X basis measures without noise at both ends, as its first observable.
+    The noise is otherwise that of `memory_circuit`.
 
     Args:
         basis: "X" or "Z". With None the data are neither prepared nor read out, and there are no
@@ -73,29 +75,35 @@ def surgery_circuit(
     >>> surgery_circuit(gadget, basis="X", rounds=10, p=0, schedule=schedule).outcome_observables
     (30,)
     """
-    if not isinstance(gadget, Gadget):
-        raise InputError(f"Expected a Gadget, not {type(gadget).__name__}.")
+    check_type(gadget, Gadget)
     letter, rounds = None if basis is None else check_basis(basis), check_rounds(rounds)
     merge, data = gadget._merge, range(gadget.code.n)
     experiment = Experiment(merge.n, check_error_rate(p), noise)
     references: dict[int, list[int]] = {}
+    extras = merge.mixed_survivors if letter == "X" else []
+    watched, before = [product.operator(merge.code) for product in extras], list[int]()
     if letter:
         experiment.prepare(data, letter)
         references = {i: [] for i, own in enumerate(merge.products) if own.letter == letter}
         if mixed := [i for i, product in enumerate(merge.products) if product.letter is None]:
             operators = [merge.products[i].operator(merge.code) for i in mixed]
-            ideal = experiment.measure_ideally(checks_of(merge.code), operators)
-            references |= {i: [record] for i, record in zip(mixed, ideal, strict=True)}
+            ideal = experiment.measure_ideally(checks_of(merge.code), operators + watched)
+            references |= {i: [record] for i, record in zip(mixed, ideal, strict=False)}
+            before += ideal[len(mixed) :]
     outcomes, readout = operate(experiment, merge, schedule or gadget_schedule(gadget), rounds)
     count = 0
+    if watched:
+        after = experiment.measure_ideally(checks_of(merge.code), watched)
+        [edges] = merge.dressings([from_stim(watched[0])])
+        experiment.observe(merge.on_edges(edges), [*before, *after])
     if letter:
         experiment.read_out(data, letter)
-        survivors = merge.survivors(letter)
+        survivors = merge.survivors(letter, *extras)
         for logical, edges in zip(survivors, merge.dressings(survivors), strict=True):
             experiment.observe(logical + merge.on_edges(edges))
         for i in sorted(references):
             experiment.observe((), [*references[i], *outcomes[i]])
-        count = len(survivors)
+        count = len(watched) + len(survivors)
     frame = {readout[edge]: to_stim(p, len(data)) for edge, p in merge.frame.items() if p}
     observables = tuple(range(count, count + len(references)))
     return SurgeryCircuit(experiment.circuit(), outcomes, frame, observables)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from qmitten._base.errors import InputError, check_integer
+from qmitten._base.errors import InputError, check_integer, check_type
 from qmitten.circuits._paulis import Letter, Pauli, checks_of
 from qmitten.codes import CssCode
 from qmitten.distance import CodeDistance
@@ -168,8 +168,7 @@ def build_extractor(
     have in common are their bridge. The arguments are as for `build_gadget`.
     """
     options, kind = checked_options(effort, seed, threads, time_limit), check_kind(certificate)
-    if not isinstance(code, CssCode):
-        raise InputError(f"Expected a CssCode, not {type(code).__name__}.")
+    check_type(code, CssCode)
     if code.k == 0:
         raise InputError("The code has no logical qubits, so there is nothing to measure.")
     if kind == "distance":

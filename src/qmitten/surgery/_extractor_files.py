@@ -6,13 +6,13 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from qmitten._base.documents import validate
-from qmitten._base.errors import InputError
+from qmitten._base.documents import Fields, Index, own_folder, read_versioned, validate
+from qmitten._base.errors import InputError, check_type
 from qmitten._base.files import PathLike, write_json
 from qmitten.codes import CssCode
 from qmitten.codes._code_documents import code_from_document, code_to_document
 from qmitten.surgery._certificate import Certificate
-from qmitten.surgery._documents import Fields, Index, checked_rows, own_folder, read_versioned
+from qmitten.surgery._documents import checked_rows
 from qmitten.surgery._extractor import Extractor
 from qmitten.surgery._routes import Route, measurable_qubits, stops_of
 from qmitten.surgery._spectral import spectral_certificate
@@ -38,6 +38,7 @@ class _Document(Fields):
 
 def save_extractor(extractor: Extractor, folder: PathLike) -> None:
     """Write `extractor.json`, which holds the code too, into `folder`."""
+    check_type(extractor, Extractor)
     document = {
         "format_version": FORMAT_VERSION,
         **extractor.to_dict(),

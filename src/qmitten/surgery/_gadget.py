@@ -23,6 +23,7 @@ class Gadget:
         style: How it was built: "seed", "bridged", "direct", "high-rate" or "extractor".
         target_distance: For a high-rate gadget, the weight under which logicals were sought and
             made heavier. Without a certificate, a lighter one may have been missed.
+        complete: False if a limit ended that search, so that lighter logicals are likely.
     """
 
     _merge: Merge
@@ -30,6 +31,7 @@ class Gadget:
     distance: Bracket[Witness | PauliWitness]
     style: str
     target_distance: int | None = None
+    complete: bool = True
 
     @property
     def code(self) -> CssCode:
@@ -57,8 +59,9 @@ class Gadget:
 
     @property
     def misses_target(self) -> bool:
-        """Whether it is known to have a logical that is lighter than `target_distance`."""
-        return bool(self.distance.upper and self.distance.upper < (self.target_distance or 0))
+        """Whether it is incomplete, or has a logical that is lighter than `target_distance`."""
+        lightest = self.distance.upper
+        return not self.complete or bool(lightest and lightest < (self.target_distance or 0))
 
     @property
     def merged(self) -> StabilizerCode:
@@ -102,6 +105,7 @@ class Gadget:
             "k": self.code.k - len(self.products),
             "distance": self.distance.to_dict(),
             "target_distance": self.target_distance,
+            "complete": self.complete,
             "certificate": self.certificate and self.certificate.kind,
             "proof": self.certificate and self.certificate.to_dict(),
         }

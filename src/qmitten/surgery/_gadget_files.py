@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 import pydantic
 
-from qmitten._base.documents import validate
-from qmitten._base.errors import InputError
+from qmitten._base.documents import Fields, Index, own_folder, read_versioned, validate
+from qmitten._base.errors import InputError, check_type
 from qmitten._base.files import PathLike, file_errors, write_json, write_text
 from qmitten.circuits._paulis import Letter, from_stim, sparse_text
 from qmitten.codes import CssCode, load_stabilizers
@@ -15,7 +15,7 @@ from qmitten.codes._code_documents import code_from_document, code_to_document
 from qmitten.codes._pauli_text import parse_pauli
 from qmitten.distance import Bracket, PauliWitness, Witness
 from qmitten.surgery._certificate import Certificate
-from qmitten.surgery._documents import Fields, Index, checked_rows, own_folder, read_versioned
+from qmitten.surgery._documents import checked_rows
 from qmitten.surgery._gadget import Gadget
 from qmitten.surgery._merge import Merge
 from qmitten.surgery._merged_distance import NOTHING_LEFT, MergedBracket, as_pauli, is_logical
@@ -43,6 +43,7 @@ class _Document(Fields):
     style: str
     distance: _Bracket
     target_distance: Index | None = None
+    complete: bool = True
     proof: Certificate | None
     ancilla_bases: Annotated[str, pydantic.Field(pattern="^[XZ]*$")]
     ports: list[str]
@@ -54,6 +55,7 @@ class _Document(Fields):
 
 def save_gadget(gadget: Gadget, folder: PathLike) -> None:
     """Write `gadget.json`, which holds the code too, and `stabilizers.txt` into `folder`."""
+    check_type(gadget, Gadget)
     merge, target = gadget._merge, check_can_hold_gadget(folder)
     system = merge.system
     frame = {str(merge.code.n + edge): sparse_text(p) for edge, p in merge.frame.items() if p}
@@ -74,7 +76,7 @@ def save_gadget(gadget: Gadget, folder: PathLike) -> None:
 
 
 def check_can_hold_gadget(folder: PathLike) -> Path:
-    return own_folder(folder, FILE_NAME, "measure", STABILIZERS)
+    return own_folder(folder, FILE_NAME, "measure", STABILIZERS, rival="magic.json")
 
 
 def load_gadget(path: PathLike) -> Gadget:
@@ -91,7 +93,8 @@ def load_gadget(path: PathLike) -> Gadget:
             raise InputError("It measures nothing.")
         merge = Merge(code, _system(fields, code), products)
         bracket = _bracket(fields.distance, merge)
-        gadget = Gadget(merge, fields.proof, bracket, fields.style, fields.target_distance)
+        target = fields.target_distance
+        gadget = Gadget(merge, fields.proof, bracket, fields.style, target, fields.complete)
     listed = file.with_name(STABILIZERS)
     with file_errors("read", listed):
         if listed.exists() and load_stabilizers(listed).checks != gadget.merged.checks:

@@ -11,7 +11,7 @@ from itertools import count
 import numpy as np
 
 from qmitten import _native
-from qmitten._base.errors import InputError
+from qmitten._base.errors import InputError, check_type
 from qmitten._base.matrices import from_supports, modulo_two
 from qmitten.circuits import Schedule, catalog_schedule, pipelined_schedule
 from qmitten.circuits._gate_graphs import GateGraph, Layer
@@ -44,7 +44,7 @@ def gadget_schedule(
     """Search the edge colourings of the merged code for one whose fault sets are heavy.
 
     Check c is `gadget.merged.checks[c]`. The X checks run first, the Z checks next, and then any
-    mixed checks that fit beside neither. Only the first two groups are searched.
+    mixed checks that fit beside neither. Each group is searched by itself.
 
     Args:
         start: A schedule of the code alone, whose gate orders the search begins with. By default
@@ -53,8 +53,7 @@ def gadget_schedule(
         effort: As for `search_schedule`, but by default 0.5, and less under 200 qubits. With 0
             there is no search.
     """
-    if not isinstance(gadget, Gadget):
-        raise InputError(f"Expected a Gadget, not {type(gadget).__name__}.")
+    check_type(gadget, Gadget)
     work = _usual_effort(gadget) if effort is None and time_limit is None else effort
     options = Options.checked(
         {"effort": work, "seed": seed, "threads": threads, "time_limit": time_limit}
@@ -68,7 +67,7 @@ def gadget_schedule(
     for index, (checks, letters) in enumerate(groups):
         own = from_supports([[qubit for qubit, _ in merge.checks[c]] for c in checks], merge.n)
         graphs.append(keeping(GateGraph.of_rows(own), checks, earlier if index < 2 else {}))
-        if index < 2 and own.nnz and options.effort:
+        if own.nnz and options.effort:
             problem = _exposure(merge, letters, "Z" if index else "X")
             known = code_logical(merge.code, "Z" if index else "X")
             if first := known if problem.is_logical(known) else any_logical(problem):
@@ -161,7 +160,7 @@ def _exposure(merge: Merge, letters: dict[int, Letter], usual: Letter) -> Proble
     vertices = set(merge.vertices)
     lasting = [check for c, check in enumerate(merge.checks) if c not in vertices]
     bare = merge.survivors("X") + merge.survivors("Z")
-    bare += [from_stim(product.operator(merge.code)) for product in merge.products]
+    bare += [from_stim(p.operator(merge.code)) for p in (*merge.products, *merge.mixed_survivors)]
     pairs = zip(bare, merge.dressings(bare), strict=True)
     logicals = [logical + merge.on_edges(edges) for logical, edges in pairs]
     matrices = (anticommutations(rows, errors, merge.n) for rows in (lasting, logicals))

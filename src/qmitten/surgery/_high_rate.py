@@ -1,5 +1,6 @@
 """One gadget for many products of one type (Zheng, Jiang and Xu 2025)."""
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -42,6 +43,7 @@ _LOGICALS_AT_ONCE = 1000
 _ORDERS_TRIED = 20
 # Each search that finds nothing is followed by a longer one. The last also tries for a proof.
 _EFFORTS = 0.03, 0.3, 10
+_LEAST_EFFORT = 0.003
 
 
 def check_together(products: Sequence[Product], k: int) -> Letter:
@@ -70,7 +72,7 @@ def high_rate_gadget(
 ) -> Gadget:
     """`own` is the distance of the code."""
     letter = check_together(products, demands.code.k)
-    merge, found = _thickened(products, letter, demands, report)
+    merge, found, is_complete = _thickened(products, letter, demands, report)
     if found is None:
         nothing: MergedBracket = Bracket(None, None, message=NOTHING_LEFT)
         return Gadget(merge, Certificate("distance", demands.distance), nothing, "high-rate")
@@ -82,13 +84,14 @@ def high_rate_gadget(
     lower = min(found.lower, other.lower)
     bracket: MergedBracket = Bracket(lower, min(witnesses, key=lambda witness: witness.weight))
     certificate = Certificate("distance", demands.distance) if lower >= demands.distance else None
-    return Gadget(merge, certificate, bracket, "high-rate", demands.distance)
+    is_complete |= certificate is not None
+    return Gadget(merge, certificate, bracket, "high-rate", demands.distance, is_complete)
 
 
 def _thickened(
     products: Sequence[Product], letter: Letter, demands: Demands, report: Callable[[str], None]
-) -> tuple[Merge, Bracket[Codeword] | None]:
-    """Also gives the bracket of the logicals of the products' own type, if there are any."""
+) -> tuple[Merge, Bracket[Codeword] | None, bool]:
+    """Also gives the bracket of any logicals of the products' type, and whether it was finished."""
     code, options, goal = demands.code, demands.options, demands.distance
     limit = demands.most_weight or max(code.check_weight + _EXTRA_WEIGHT, _LEAST_WEIGHT)
     bare = _skeleton(products, letter, demands)
@@ -100,13 +103,16 @@ def _thickened(
             break
         ancillas, is_last = merge.n - code.n, level == len(_EFFORTS) - 1
         is_over = time.monotonic() >= options.deadline or ancillas > MAX_ANCILLAS
+        # An unfinished gadget still gets a short search, so that its bracket shows its weakness.
+        limits = replace(options, deadline=math.inf) if is_over else options
+        is_last &= not is_over
         found = matrix_distance(
             *_problem(merge, letter),
             prove=is_last,
             stop_at=goal - 1 or None if is_last else None,
             count=_LOGICALS_AT_ONCE,
-            effort=_EFFORTS[level] * options.effort,
-            **keywords(replace(options, seed=_native.derive_seed(options.seed, search))),
+            effort=max(_LEAST_EFFORT, 0 if is_over else _EFFORTS[level] * options.effort),
+            **keywords(replace(limits, seed=_native.derive_seed(options.seed, search))),
         )
         report(f"{ancillas} ancillas, and a logical of weight {found.upper}")
         words = [word for word in (*found.logicals, found.witness) if word]
@@ -114,14 +120,14 @@ def _thickened(
         goal = min([goal, *(word.weight for word in words if word.bits[-1] < code.n)])
         light = list(dict.fromkeys(word for word in words if word.weight < goal))
         if is_over or (is_last and not light):
-            return merge, found
+            return merge, found, not is_over and time.monotonic() < options.deadline
         level = 0 if light else level + 1
         if light:
             thickening.learn(_sides(light, merge), [goal - word.weight for word in light])
             for _ in range(2 + ancillas // 50):
                 if thickening.unmet:
                     thickening.add_best()
-    return merge, None
+    return merge, None, True
 
 
 def _sides(logicals: list[Codeword], merge: Merge) -> Bits:

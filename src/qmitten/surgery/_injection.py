@@ -12,9 +12,10 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from qmitten._base.errors import InputError, check_integer
+from qmitten._base.errors import InputError, check_integer, check_type
 from qmitten._base.matrices import supports
 from qmitten.algebra import RingMatrix
+from qmitten.circuits._memory import check_basis
 from qmitten.codes import CssCode, LiftedProductCode
 from qmitten.codes._css_code import check_code_size
 from qmitten.distance import CodeDistance, code_distance
@@ -56,8 +57,7 @@ class MagicInjection:
     """
 
     def __init__(self, code: CssCode, *, distance: int) -> None:
-        if not isinstance(code, CssCode):
-            raise InputError(f"Expected a CssCode, not {type(code).__name__}.")
+        check_type(code, CssCode)
         if code.k == 0:
             raise InputError("The code has no logical qubits, so there is nothing to inject into.")
         if not (isinstance(code, LiftedProductCode) and code.has_canonical_basis):
@@ -131,10 +131,11 @@ class MagicInjection:
 
     def inputs(self, letter: Literal["X", "Z"]) -> list[list[int]]:
         """The qubits of the logical X or Z of each surface code. Code g goes to logical qubit g."""
+        kind = check_basis(letter)
         (rows, columns), d = (len(self._free_a), len(self._free_b)), self._distance
         grid = self._grid(self.parts["stack"].start, rows * d, columns * d)
         grid = grid.reshape(rows, d, columns, d, -1).transpose(0, 2, 4, 1, 3)
-        lines = grid[..., 0, :] if letter == "X" else grid[..., 0]
+        lines = grid[..., 0, :] if kind == "X" else grid[..., 0]
         return [[int(qubit) for qubit in line] for line in lines.reshape(-1, d)]
 
     @cached_property

@@ -7,7 +7,7 @@ import numpy as np
 import stim
 from scipy import sparse
 
-from qmitten._base.errors import InputError
+from qmitten._base.errors import InputError, check_type
 from qmitten._base.matrices import from_supports, modulo_two, supports
 from qmitten.algebra._gf2 import row_combinations
 from qmitten.circuits import Noise, Schedule, default_schedule
@@ -44,8 +44,7 @@ def injection_circuit(
     >>> injection_circuit(injection, basis="X", p=0.001).num_observables
     30
     """
-    if not isinstance(injection, MagicInjection):
-        raise InputError(f"Expected a MagicInjection, not {type(injection).__name__}.")
+    check_type(injection, MagicInjection)
     letter = None if basis is None else check_basis(basis)
     rounds = injection.distance if rounds is None else check_rounds(rounds)
     code, parts, (first, second) = injection.code, injection.parts, injection._steps

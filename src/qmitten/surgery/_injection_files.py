@@ -4,11 +4,11 @@ import os
 from pathlib import Path
 from typing import Any
 
-from qmitten._base.documents import validate
+from qmitten._base.documents import Fields, own_folder, read_versioned, validate
+from qmitten._base.errors import check_type
 from qmitten._base.files import PathLike, make_folder, write_json, write_text
 from qmitten.codes._code_documents import code_from_document, code_to_document
 from qmitten.codes._matrix_files import write_matrix
-from qmitten.surgery._documents import Fields, own_folder, read_versioned
 from qmitten.surgery._injection import CODES, MagicInjection
 from qmitten.surgery._injection_circuits import injection_circuit
 
@@ -24,6 +24,7 @@ class _Document(Fields):
 
 def save_injection(injection: MagicInjection, folder: PathLike) -> None:
     """Write `magic.json`, the noiseless `protocol.stim`, and a folder for each of its codes."""
+    check_type(injection, MagicInjection)
     target, (first, second) = check_can_hold_injection(folder), injection._steps
     circuit = injection_circuit(injection, basis=None, p=0)
     document = {
@@ -41,7 +42,7 @@ def save_injection(injection: MagicInjection, folder: PathLike) -> None:
 
 
 def check_can_hold_injection(folder: PathLike) -> Path:
-    return own_folder(folder, FILE_NAME, "surface_distance", PROTOCOL, *CODES)
+    return own_folder(folder, FILE_NAME, "surface_distance", PROTOCOL, *CODES, rival="gadget.json")
 
 
 def load_injection(path: PathLike) -> MagicInjection:

@@ -108,13 +108,27 @@ class Merge:
         flips = anticommutations(logicals, list(self.frame.values()), self.code.n)
         return [tuple(edges[i] for i in row) for row in supports(flips)]
 
-    def survivors(self, letter: Letter) -> list[Pauli]:
-        """A basis of the logicals of one type that commute with every product."""
-        rows = from_supports([p.part(OTHER[letter]) for p in self.products], self.code.k)
+    def survivors(self, letter: Letter, *others: Product) -> list[Pauli]:
+        """A basis of the logicals of one type that commute with every product, and the `others`."""
+        products = *self.products, *others
+        rows = from_supports([p.part(OTHER[letter]) for p in products], self.code.k)
         reduced = row_reduce(rows)
         basis = self.code.lx if letter == "X" else self.code.lz
         sums = overlaps(reduced.kernel_vectors(reduced.free_columns()), modulo_two(basis.T))
         return [tuple((qubit, letter) for qubit in row) for row in supports(sums)]
+
+    @property
+    def mixed_survivors(self) -> list[Product]:
+        """The logicals that survive and are no product of the `survivors`: at most one.
+
+        If a product's X part commutes with its Z part, the two are one logical of the merged code,
+        whose conjugate needs both an X and a Z.
+        """
+        x, z = (set(self.products[0].part(letter)) for letter in ("X", "Z"))
+        if not (x and z) or len(x & z) % 2:
+            return []
+        a, b = min(z), min(x)
+        return [Product.parse(f"Y{a}" if a == b else f"X{a}*Z{b}", self.code.k)]
 
     @property
     def _name(self) -> str:

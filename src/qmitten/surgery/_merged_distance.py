@@ -3,7 +3,7 @@
 import time
 from typing import Any, TypeAlias
 
-from qmitten._base.errors import InputError
+from qmitten._base.errors import check_type
 from qmitten.algebra._gf2 import row_combinations
 from qmitten.circuits._paulis import Pauli, anticommutations, symplectic
 from qmitten.codes import CssCode
@@ -33,8 +33,7 @@ def keywords(options: Options, share: float = 1) -> dict[str, Any]:
 
 
 def distance_of(code: CssCode, options: Options) -> CodeDistance:
-    if not isinstance(code, CssCode):
-        raise InputError(f"Expected a CssCode, not {type(code).__name__}.")
+    check_type(code, CssCode)
     effort = max(1, options.effort)
     return catalog_distance(code) or code_distance(code, effort=effort, **keywords(options, 0.3))
 
