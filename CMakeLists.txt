@@ -16,7 +16,8 @@ set(QMITTEN_OPTIONS -Wall -Wextra -ffp-contract=off)
 # The kernels: a plain library that knows nothing of Python.
 file(GLOB sources CONFIGURE_DEPENDS
      native/simd/*.cc native/algebra/*.cc native/decoding/*.cc native/distance/*.cc
-     native/circuits/*.cc native/search/*.cc native/surgery/*.cc)
+     native/circuits/*.cc native/search/*.cc native/surgery/*.cc native/atoms/*.cc
+     native/chip/*.cc)
 file(GLOB vector_sources CONFIGURE_DEPENDS native/*/*.simd.cc)
 list(REMOVE_ITEM sources ${vector_sources})
 add_library(kernels STATIC ${sources})

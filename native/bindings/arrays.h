@@ -4,6 +4,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
+#include <cstring>
 #include <span>
 #include <vector>
 
@@ -29,6 +30,14 @@ PackedRows<T> view(const Matrix<T>& array) {
   return {array.data(), array.shape(0), array.shape(1)};
 }
 
+// A copy, in which each item is a number or a plain struct of one row's numbers.
+template <class Item, class Array>
+std::vector<Item> to_vector(const Array& array) {
+  std::vector<Item> items(array.nbytes() / sizeof(Item));
+  if (!items.empty()) std::memcpy(items.data(), array.data(), items.size() * sizeof(Item));
+  return items;
+}
+
 // Hands a vector's storage over to NumPy.
 template <class T>
 nb::ndarray<nb::numpy, T, nb::ndim<1>> to_numpy(std::vector<T>&& items) {
@@ -51,5 +60,7 @@ void bind_distance(nb::module_& m);
 void bind_circuits(nb::module_& m);
 void bind_search(nb::module_& m);
 void bind_surgery(nb::module_& m);
+void bind_atoms(nb::module_& m);
+void bind_chip(nb::module_& m);
 
 }  // namespace qmitten

@@ -29,4 +29,6 @@ NB_MODULE(_native, m) {
   bind_circuits(m);
   bind_search(m);
   bind_surgery(m);
+  bind_atoms(m);
+  bind_chip(m);
 }

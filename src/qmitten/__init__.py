@@ -1,7 +1,7 @@
 """Design fault-tolerant quantum processors on high-rate qLDPC codes.
 
 The commonest names are here. The packages `algebra`, `codes`, `decoding`, `distance`, `circuits`,
-`surgery`, `pipeline` and `report` have the rest.
+`surgery`, `hardware`, `pipeline` and `report` have the rest.
 """
 
 import importlib
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from qmitten.codes import CssCode, load_code
     from qmitten.decoding import TelescopeDecoder, sinter_decoders
     from qmitten.distance import code_distance
+    from qmitten.hardware import layout_chip, plan_atoms
     from qmitten.pipeline import SearchTargets, design, search_codes, simulate
     from qmitten.surgery import MagicInjection, build_extractor, build_gadget, surgery_circuit
 
@@ -30,8 +31,10 @@ __all__ = [
     "circuit_distance",
     "code_distance",
     "design",
+    "layout_chip",
     "load_code",
     "memory_circuit",
+    "plan_atoms",
     "search_codes",
     "search_schedule",
     "simulate",
@@ -50,8 +53,10 @@ _HOMES = {
     "circuit_distance": "circuits",
     "code_distance": "distance",
     "design": "pipeline",
+    "layout_chip": "hardware",
     "load_code": "codes",
     "memory_circuit": "circuits",
+    "plan_atoms": "hardware",
     "search_codes": "pipeline",
     "search_schedule": "circuits",
     "simulate": "pipeline",

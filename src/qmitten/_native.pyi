@@ -248,3 +248,62 @@ class EdgeSearch:
     ) -> None: ...
     def require(self, side: Sequence[int], need: int, /) -> None: ...
     def improve(self, work: int, stop: StopFlag, /) -> list[list[int]]: ...
+
+ATOM_PITCH: int
+ATOM_TICKS_PER_ROOT: float
+_Longs: TypeAlias = NDArray[np.int64]
+
+class AtomTask:
+    def __init__(
+        self,
+        table: NDArray[np.int16],
+        inverses: NDArray[np.int16],
+        visits: _Indices,
+        first: Sequence[int],
+        x_blocks: int,
+        data_blocks: int,
+        pairs: int,
+        gate_offset: int,
+        may_vary: bool,
+        may_overlap: bool,
+        interchanges: bool,
+        left_families: Sequence[Sequence[int]],
+        right_families: Sequence[Sequence[int]],
+        /,
+    ) -> None: ...
+
+class LayoutSearch:
+    def __init__(
+        self, task: AtomTask, grid: NDArray[np.int16], cells: _Indices, seed: int, /
+    ) -> None: ...
+    @property
+    def score(self) -> float: ...
+    def improve(self, work: int, heat: float, stop: StopFlag, /) -> None: ...
+    def trace(self) -> tuple[_Longs, _Longs, _Longs, _Longs, int]: ...
+
+def place_freely(
+    stops: _Indices, qubits: int, swaps: int, sharpness: float, seed: int, stop: StopFlag, /
+) -> _Indices: ...
+def anneal_placement(
+    wires: _Indices,
+    grid: Sequence[int],
+    slots: _Indices,
+    tries: int,
+    heat: float,
+    seed: int,
+    stop: StopFlag,
+    /,
+) -> int: ...
+def route_straight(nodes: _Indices, couplers: _Indices, size: int, margin: int, /) -> _Indices: ...
+def route_tiers(
+    nodes: _Indices,
+    couplers: _Indices,
+    size: int,
+    margin: int,
+    change: int,
+    rip_ups: int,
+    passes: int,
+    unit: float,
+    stop: StopFlag,
+    /,
+) -> _Indices: ...

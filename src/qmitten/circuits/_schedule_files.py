@@ -33,11 +33,11 @@ class _Document(Fields):
 
     layers: list[_Layer | list[tuple[Index, Index]]]
     depth: Index | None = None
-    circuit_distance: dict[str, _Bracket] = {}
+    circuit_distance: dict[str, _Bracket] = pydantic.Field(default_factory=dict)
     # These only inform the reader.
     format_version: int | None = None
     pipelined: bool = False
-    lightest_seen: dict[str, int] = {}
+    lightest_seen: dict[str, int] = pydantic.Field(default_factory=dict)
     orders_tried: int = 0
 
 

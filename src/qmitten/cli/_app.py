@@ -9,6 +9,8 @@ import typer
 
 from qmitten import InputError, __version__
 from qmitten.cli import (
+    _atoms_command,
+    _chip_command,
     _circuit_command,
     _code_commands,
     _decode_command,
@@ -38,6 +40,8 @@ for command in (
     _gadget_command.gadget,
     _extractor_command.extractor,
     _magic_command.magic,
+    _atoms_command.atoms,
+    _chip_command.chip,
     _circuit_command.circuit,
     _decode_command.decode,
     _run_commands.simulate,

@@ -21,7 +21,7 @@ def extractor(
         str | None, Option(metavar="KIND", help="To build for: spectral, cut or cheeger.")
     ] = None,
     distance: o.KeptDistance = None,
-    effort: o.GadgetEffort = None,
+    effort: o.Effort = None,
     json: o.Json = False,
     seed: o.Seed = 0,
     threads: o.Threads = None,

@@ -34,7 +34,7 @@ def gadget(
     max_check_weight: Annotated[
         int | None, Option(metavar="W", help="Spend ancillas to stay within it.")
     ] = None,
-    effort: o.GadgetEffort = None,
+    effort: o.Effort = None,
     extractor: Annotated[
         Path | None, Option(metavar="DIR", help="Build nothing new, but switch this extractor on.")
     ] = None,

@@ -92,9 +92,13 @@ GadgetFolder = Annotated[
 KeptDistance = Annotated[
     int | None, Option(metavar="D", help="To keep. By default, the code's upper bound.")
 ]
-GadgetEffort = Annotated[
-    float | None, Option(metavar="E", help="The work to spend. The default is 1.")
-]
+Effort = Annotated[float | None, Option(metavar="E", help="The work to spend. The default is 1.")]
+Aods = Annotated[str, Option(metavar="2|4|slm", help="The crossed AOD pairs, or a fast SLM.")]
+Spacing = Annotated[float, Option(metavar="UM", help="Between data atoms, in µm.")]
+Acceleration = Annotated[float, Option(metavar="A", help="Of a moving atom, in m/s².")]
+GateDistance = Annotated[float, Option(metavar="UM", help="The most for a gate, in µm.")]
+Grid = Annotated[int, Option(metavar="N", help="The cells along a side of the chip.")]
+Margin = Annotated[int, Option(metavar="M", help="The free cells between two routes.")]
 Pipelined = Annotated[
     bool, Option("--pipelined", help="Overlap the X and Z halves, for a smaller depth.")
 ]

@@ -1,0 +1,79 @@
+"""The `chip` command."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from qmitten.cli import _options as o
+from qmitten.cli._output import print_json, print_table, progress_bar
+
+if TYPE_CHECKING:
+    from qmitten.hardware import ChipLayout
+
+
+def chip(
+    source: o.Code = None,
+    hx: o.Hx = None,
+    hz: o.Hz = None,
+    grid: o.Grid = 500,
+    margin: o.Margin = 1,
+    positions: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Your own x and y for each data qubit, and then each check."),
+    ] = None,
+    effort: o.Effort = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write the routes and the tiers' pictures here.")
+    ] = None,
+    json: o.Json = False,
+    seed: o.Seed = 0,
+    threads: o.Threads = None,
+    time_limit: o.TimeLimit = None,
+) -> None:
+    """Place and route a code on a superconducting chip of several tiers, and score it."""
+    from qmitten.hardware import layout_chip, save_chip_layout
+    from qmitten.hardware._chip.compile import check_fits
+    from qmitten.hardware._chip.files import check_can_hold_layout
+    from qmitten.hardware._chip.positions import checked_positions, read_positions
+
+    code = o.code_from(source, hx, hz)
+    points = None if positions is None else checked_positions(read_positions(positions), code)
+    check_fits(code, grid, margin, points)
+    if out is not None:
+        check_can_hold_layout(out)
+    with progress_bar("Placing the qubits") as update:
+        layout = layout_chip(
+            code,
+            grid=grid,
+            margin=margin,
+            positions=points,
+            effort=effort,
+            seed=seed,
+            threads=threads,
+            time_limit=time_limit,
+            progress=update,
+        )
+        if out is not None:
+            from qmitten.report import draw_tiers
+
+            update("Drawing the tiers")
+            save_chip_layout(layout, out)
+            draw_tiers(layout, out)
+    if json:
+        print_json(layout.to_dict())
+    else:
+        rows = [("code", f"{code.name} [[{code.n},{code.k}]]"), *chip_rows(layout)]
+        print_table(rows + ([("written to", out)] if out is not None else []))
+
+
+def chip_rows(layout: "ChipLayout") -> list[tuple[str, object]]:
+    fields = layout.to_dict()
+    rows: list[tuple[str, object]] = [
+        ("complexity", "{complexity:.2f}, with grid {grid} and margin {margin}".format(**fields)),
+        ("tiers", f"{layout.tiers}, with {' + '.join(map(str, fields['couplers']))} couplers"),
+        ("routes", "length {length:.2f}, bumps {bumps:.2f}, TSVs {tsvs:.2f}".format(**fields)),
+        ("placement", layout.placement),
+        ("thickness", layout.thickness),
+    ]
+    return rows + [("diagonal crossings", layout.diagonal_crossings)] * (layout.margin == 0)

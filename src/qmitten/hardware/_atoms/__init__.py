@@ -1,0 +1,1 @@
+"""Neutral-atom arrays: from a block-wise schedule to moves."""

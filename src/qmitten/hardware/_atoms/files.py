@@ -1,0 +1,65 @@
+"""The folder of an atom plan."""
+
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, Literal
+
+from qmitten._base.documents import Fields, own_folder, read_versioned, validate
+from qmitten._base.errors import check_type
+from qmitten._base.files import PathLike, write_json
+from qmitten.circuits import load_schedule, save_schedule
+from qmitten.codes._code_documents import code_from_document, code_to_document
+from qmitten.hardware._atoms.model import AtomArray
+from qmitten.hardware._atoms.motion import Motion, Move, Point, Pulse
+from qmitten.hardware._atoms.plan import AtomPlan
+
+FORMAT_VERSION = 1
+FILE_NAME = "moves.json"
+SCHEDULE = "schedule.json"
+ANIMATION = "moves.html"
+
+
+class _Document(Fields):
+    aods: int | Literal["slm"]
+    layout: str = ""
+    spacing: float
+    acceleration: float
+    gate_distance: float
+    cycle: float
+    data: tuple[Point, ...]
+    checks: tuple[Point, ...]
+    moves: tuple[Move, ...]
+    pulses: tuple[Pulse, ...]
+    code: dict[str, Any]
+
+
+def save_atom_plan(plan: AtomPlan, folder: PathLike) -> None:
+    """Write `moves.json`, which holds the code too, and the `schedule.json` that it follows."""
+    check_type(plan, AtomPlan)
+    target = check_can_hold_plan(folder)
+    fields = {"format_version": FORMAT_VERSION, **plan.to_dict(), **asdict(plan.motion)}
+    write_json(target / FILE_NAME, fields | {"code": code_to_document(plan.code)}, levels=2)
+    save_schedule(plan.schedule, target / SCHEDULE)
+
+
+def check_can_hold_plan(folder: PathLike) -> Path:
+    return own_folder(folder, FILE_NAME, "pulses", SCHEDULE, ANIMATION)
+
+
+def load_atom_plan(path: PathLike) -> AtomPlan:
+    """Read such a folder. The plan is replayed, and its figures are those of the replay."""
+    file = Path(path) / FILE_NAME if os.path.isdir(path) else Path(path)  # noqa: PTH112
+    with read_versioned(file, "an atom plan", FORMAT_VERSION) as document:
+        read = validate(_Document, document)
+        array = AtomArray(
+            spacing=read.spacing, acceleration=read.acceleration, gate_distance=read.gate_distance
+        )
+        return AtomPlan(
+            code_from_document(read.code, "code", file.parent),
+            load_schedule(file.with_name(SCHEDULE)),
+            array,
+            read.aods,
+            Motion(read.data, read.checks, read.moves, read.pulses, read.cycle),
+            read.layout,
+        )

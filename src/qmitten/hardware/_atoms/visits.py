@@ -1,0 +1,110 @@
+"""A block-wise schedule, as the visits that blocks of checks pay to blocks of qubits."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qmitten._base.errors import InputError
+from qmitten.algebra import Group
+from qmitten.circuits import Schedule
+from qmitten.circuits._pipelining import _overlapped
+from qmitten.codes import LiftedProductCode
+
+
+@dataclass(frozen=True)
+class Visit:
+    """Check k of `block` meets qubit left·k·right of `data`.
+
+    Attributes:
+        turn: A data block takes its visits by rising turn, and those of one turn in any order.
+    """
+
+    block: int
+    data: int
+    left: int
+    right: int
+    layer: int
+    turn: int = 0
+
+    def gates(self, group: Group) -> list[tuple[int, int]]:
+        qubits = group.table[group.table[self.left], self.right].tolist()
+        return [
+            (self.block * group.order + k, self.data * group.order + q)
+            for k, q in enumerate(qubits)
+        ]
+
+
+def visits_of(code: LiftedProductCode, schedule: Schedule) -> list[Visit]:
+    """In the order of the layers."""
+    order, visits = code.group.order, []
+    for number, layer in enumerate(schedule.layers):
+        for block, gates in groupby(sorted(layer), lambda gate: gate[0] // order):
+            data, elements = np.divmod([qubit for _, qubit in gates], order)
+            translation = _translation(code.group, elements) if np.ptp(data) == 0 else None
+            if translation is None:
+                raise InputError(
+                    f"In layer {number} of the schedule, block {block} of the checks does not meet "
+                    "one block of qubits by one group element. Atom moves need a block-wise "
+                    "schedule, such as that of: qmitten schedule CODE --style blockwise"
+                )
+            visits.append(Visit(block, int(data[0]), *translation, number, number))
+    return visits
+
+
+def _translation(group: Group, elements: NDArray[np.intp]) -> tuple[int, int] | None:
+    if len(elements) == group.order:
+        g = int(elements[group.identity])
+        if np.array_equal(elements, group.table[g]):
+            return g, group.identity
+        if np.array_equal(elements, group.table[:, g]):
+            return group.identity, g
+    return None
+
+
+def halves(visits: Sequence[Visit], x_blocks: int) -> tuple[list[Visit], list[Visit]] | None:
+    """Those of the type that comes first on every data block, and the rest. None if they mix."""
+    x, z = ([v for v in visits if (v.block >= x_blocks) == is_z] for is_z in (False, True))
+    for first, second in (x, z), (z, x):
+        done = {visit.data: visit.layer for visit in first}
+        if all(done.get(visit.data, -1) < visit.layer for visit in second):
+            return first, second
+    return None
+
+
+def overlapping(first: Sequence[Visit], second: Sequence[Visit], *, may_vary: bool) -> list[Visit]:
+    """New layers, in which `second` begins as early as it can. The visits keep their order."""
+    every = [*first, *second]
+    # Each visit stands in as one gate, between its own number and its data block.
+    parts = (
+        [tuple((i, every[i].data) for i in layer) for layer in _layered(every, numbers)]
+        for numbers in (range(len(first)), range(len(first), len(every)))
+    )
+    return [
+        replace(every[i], layer=number, turn=int(i >= len(first)) if may_vary else number)
+        for number, layer in enumerate(_overlapped(*parts))
+        for i, _ in layer
+    ]
+
+
+def schedule_of(code: LiftedProductCode, visits: Sequence[Visit]) -> Schedule:
+    """The fewest layers that keep the order of the visits, one type of check after the other."""
+    numbered = [replace(visit, layer=i) for i, visit in enumerate(visits)]
+    parts = halves(numbered, code.hx.shape[0] // code.group.order) or [numbered]
+    layers = (layer for part in parts for layer in _layered(visits, (v.layer for v in part)))
+    return Schedule([g for i in layer for g in visits[i].gates(code.group)] for layer in layers)
+
+
+def _layered(visits: Sequence[Visit], numbers: Iterable[int]) -> list[list[int]]:
+    """Each as early as its check block and its data block allow."""
+    layers: dict[int, list[int]] = defaultdict(list)
+    blocks: dict[int, int] = defaultdict(int)
+    data: dict[int, int] = defaultdict(int)
+    for i in numbers:
+        layer = max(blocks[visits[i].block], data[visits[i].data])
+        layers[layer].append(i)
+        blocks[visits[i].block] = data[visits[i].data] = layer + 1
+    return [layers[layer] for layer in sorted(layers)]

@@ -1,0 +1,1 @@
+"""Superconducting chips: thickness, placement and routing."""

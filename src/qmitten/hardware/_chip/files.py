@@ -1,0 +1,69 @@
+"""The folder of a chip layout."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import pydantic
+
+from qmitten._base.documents import Fields, Index, own_folder, read_versioned, validate
+from qmitten._base.errors import check_type
+from qmitten._base.files import PathLike, write_json
+from qmitten.codes._code_documents import code_from_document, code_to_document
+from qmitten.hardware._chip.compile import MAX_GRID, MAX_MARGIN
+from qmitten.hardware._chip.layout import ChipLayout
+from qmitten.hardware._chip.wiring import Route, Wiring
+
+FORMAT_VERSION = 1
+FILE_NAME = "routes.json"
+
+
+class _Route(Fields):
+    ends: tuple[Index, Index]
+    tier: Annotated[int, pydantic.Field(ge=0, le=20_000)]
+    cells: list[tuple[Index, Index, Index]]
+
+
+class _Document(Fields):
+    grid: Annotated[int, pydantic.Field(ge=1, le=MAX_GRID)]
+    margin: Annotated[int, pydantic.Field(ge=0, le=MAX_MARGIN)]
+    placement: str = ""
+    nodes: list[tuple[Index, Index]]
+    routes: Annotated[list[_Route], pydantic.Field(min_length=1)]
+    code: dict[str, Any]
+
+
+def save_chip_layout(layout: ChipLayout, folder: PathLike) -> None:
+    """Write `routes.json`, which holds the code and the planar layers too."""
+    check_type(layout, ChipLayout)
+    routes = [{"ends": r.ends, "tier": r.tier, "cells": r.cells.tolist()} for r in layout.routes]
+    fields = {
+        "format_version": FORMAT_VERSION,
+        **layout.to_dict(),
+        "nodes": layout.nodes.tolist(),
+        "routes": routes,
+        "planar_layers": layout.thickness.layers,
+        "code": code_to_document(layout.code),
+    }
+    write_json(check_can_hold_layout(folder) / FILE_NAME, fields, levels=2)
+
+
+def check_can_hold_layout(folder: PathLike) -> Path:
+    return own_folder(folder, FILE_NAME, "routes", picture_name(0))
+
+
+def picture_name(tier: int) -> str:
+    return f"tier{tier}.png"
+
+
+def load_chip_layout(path: PathLike) -> ChipLayout:
+    """Read such a folder. The routes are checked, and the figures are computed from them."""
+    file = Path(path) / FILE_NAME if os.path.isdir(path) else Path(path)  # noqa: PTH112
+    with read_versioned(file, "a chip layout", FORMAT_VERSION) as document:
+        read = validate(_Document, document)
+        routes = tuple(Route(r.ends, r.tier, np.array(r.cells, np.int32)) for r in read.routes)
+        wiring = Wiring(read.grid, read.margin, np.array(read.nodes, np.int32), routes)
+        return ChipLayout(
+            code_from_document(read.code, "code", file.parent), wiring, read.placement
+        )
