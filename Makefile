@@ -6,7 +6,7 @@ CXX_FILES := $(shell find native -name '*.h' -o -name '*.cc')
 .PHONY: demo test lint format bench clean
 
 demo: .venv/built
-	.venv/bin/qmitten design mitten-150
+	.venv/bin/qmitten design --min-distance 8 --min-k 24 --max-qubits 140
 
 test: .venv/test
 	.venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)

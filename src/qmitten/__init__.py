@@ -15,13 +15,15 @@ if TYPE_CHECKING:
     from qmitten.decoding import TelescopeDecoder, sinter_decoders
     from qmitten.distance import code_distance
     from qmitten.hardware import layout_chip, plan_atoms
-    from qmitten.pipeline import SearchTargets, design, search_codes, simulate
+    from qmitten.pipeline import DesignTargets, SearchTargets, design, search_codes, simulate
+    from qmitten.report import report_design
     from qmitten.surgery import MagicInjection, build_extractor, build_gadget, surgery_circuit
 
 __version__ = "0.1.0"
 
 __all__ = [
     "CssCode",
+    "DesignTargets",
     "InputError",
     "MagicInjection",
     "SearchTargets",
@@ -35,6 +37,7 @@ __all__ = [
     "load_code",
     "memory_circuit",
     "plan_atoms",
+    "report_design",
     "search_codes",
     "search_schedule",
     "simulate",
@@ -45,6 +48,7 @@ __all__ = [
 # Imported on first use, since NumPy, SciPy and Stim take longer to load than `--help` may.
 _HOMES = {
     "CssCode": "codes",
+    "DesignTargets": "pipeline",
     "MagicInjection": "surgery",
     "SearchTargets": "pipeline",
     "TelescopeDecoder": "decoding",
@@ -57,13 +61,14 @@ _HOMES = {
     "load_code": "codes",
     "memory_circuit": "circuits",
     "plan_atoms": "hardware",
+    "report_design": "report",
     "search_codes": "pipeline",
     "search_schedule": "circuits",
     "simulate": "pipeline",
     "sinter_decoders": "decoding",
     "surgery_circuit": "surgery",
 }
-_PACKAGES = {"algebra", "report", *_HOMES.values()}
+_PACKAGES = {"algebra", *_HOMES.values()}
 
 if not TYPE_CHECKING:
 

@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 import sinter
@@ -9,7 +7,6 @@ from distance.small_codes import is_logical, steane
 from qmitten import memory_circuit, pipeline
 from qmitten.codes import catalog_names
 from qmitten.decoding import PRESETS
-from qmitten.pipeline import _design
 
 COMMON = "--json --seed 0 --threads 1 --time-limit 1e6"
 
@@ -146,26 +143,3 @@ def test_ctrl_c_prints_the_results_so_far(qmitten, monkeypatch):
     monkeypatch.setattr(pipeline, "simulate", interrupted)
     outcome = qmitten("simulate steane --p 0 --p 0.002 --shots 10 --json", status=130)
     assert [(r["p"], r["shots"]) for r in outcome.json["results"]] == [(0, 10)]
-
-
-def test_design(qmitten, folder):
-    line = "design steane --p 0.002 --shots 50 --stages fast"
-    fields = qmitten(f"{line} {COMMON}").json
-    assert fields == json.loads((folder / "steane-design" / "design.json").read_text())
-    assert (fields["settings"]["max_errors"], fields["results"][0]["shots"]) == (None, 50)
-    assert "steane-design" in qmitten(line).out
-    assert (folder / "steane-design" / "error_rates.png").read_bytes().startswith(b"\x89PNG")
-
-
-def test_design_has_the_defaults_of_the_library(qmitten):
-    settings = qmitten("design steane --time-limit 0 --json").json["settings"]
-    assert settings["p"] == sorted(_design.DEFAULT_RATES)
-    assert (settings["shots"], settings["max_errors"], "fast") == _design.effort_for(
-        None, None, None
-    )
-
-
-def test_design_says_when_its_rates_are_only_a_first_look(qmitten):
-    assert "fast decoder" in qmitten("design steane --time-limit 0").err
-    outcome = qmitten("design steane --shots 10 --json")
-    assert (outcome.json["settings"]["stages"], outcome.err) == ("default", "")

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from qmitten import CssCode, InputError, _native, layout_chip, load_code
 from qmitten.hardware import load_chip_layout, save_chip_layout, tanner_thickness
+from qmitten.pipeline._surface_code import rotated_surface_code
 
 
 def checked(layout, folder):
@@ -24,14 +25,7 @@ def checked(layout, folder):
 
 
 def rotated_surface(d):
-    matrices = [], []
-    for i, j in np.ndindex(d + 1, d + 1):
-        row = np.zeros((d, d), int)
-        row[max(0, i - 1) : i + 1, max(0, j - 1) : j + 1] = 1
-        kind = (i + j) % 2
-        if row.sum() == 4 or (row.sum() == 2 and (i in (0, d)) == kind):
-            matrices[kind].append(row.ravel())
-    return CssCode(*matrices)
+    return rotated_surface_code(d)[0]
 
 
 @pytest.mark.parametrize(

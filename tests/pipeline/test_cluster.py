@@ -122,7 +122,7 @@ def test_a_proof_uses_both_workers_and_outlives_one(cluster, monkeypatch):
     [
         "search --min-distance 4 --out found",
         "simulate gross --p 0.004 --rounds 1 --shots 200",
-        "design gross --p 0.004 --rounds 1 --shots 200",
+        "design --min-distance 3 --max-qubits 40 --p 0.004 --shots 200 --effort 0 --hardware none",
     ],
 )
 def test_the_commands_take_a_scheduler(cluster, line, tmp_path, monkeypatch, capsys):

@@ -3,13 +3,12 @@ from xml.etree import ElementTree
 
 import pytest
 import sinter
-from distance.small_codes import steane
 from matplotlib.figure import Figure
 from scipy import stats
 
-from qmitten import InputError, design
+from qmitten import InputError
 from qmitten.pipeline import Rate
-from qmitten.report import plot_error_rates, report_design
+from qmitten.report import plot_error_rates
 from qmitten.report._series import curves_of
 
 _ids = itertools.count()
@@ -152,13 +151,3 @@ def test_bad_input(tmp_path, rows, name, options, message):
     with pytest.raises(InputError, match=message):
         plot_error_rates(rows, tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
-
-
-def test_a_design_is_drawn_without_the_other_runs_in_its_folder(tmp_path, drawn):
-    def run(**options):
-        return design(steane(), out=tmp_path, stages="fast", **options)
-
-    assert report_design(run(p=0.01, shots=0)) == []
-    run(p=0.01, shots=20)
-    assert report_design(run(p=0, shots=20)) == [tmp_path / "error_rates.png"]
-    assert [x for marker in "ov" for x, _ in marked(drawn[0], marker)] == [0]

@@ -59,6 +59,15 @@ def lower_keys(document: Any) -> Any:
     return lowered
 
 
+def spelt_as_flags(document: dict[str, Any], synonyms: dict[str, str]) -> dict[str, Any]:
+    """`Min-Distance`, `--min-distance` and `min distance` all become `min_distance`."""
+    names = ("_".join(key.lower().replace("-", " ").split()) for key in document)
+    renamed = dict(zip((synonyms.get(n, n) for n in names), document.values(), strict=True))
+    if len(renamed) < len(document):
+        raise InputError("A field is given twice, in different spellings.")
+    return renamed
+
+
 def validate(schema: type[Schema], document: Any) -> Schema:
     """Check `document`, and report its first fault in one line."""
     try:

@@ -14,13 +14,14 @@ from qmitten.cli import (
     _circuit_command,
     _code_commands,
     _decode_command,
+    _design_command,
     _distance_command,
     _extractor_command,
     _gadget_command,
     _magic_command,
-    _run_commands,
     _schedule_command,
     _search_command,
+    _simulate_commands,
 )
 from qmitten.cli._output import note
 
@@ -32,6 +33,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
 )
 for command in (
+    _design_command.design,
     _code_commands.catalog,
     _code_commands.code,
     _search_command.search,
@@ -44,9 +46,8 @@ for command in (
     _chip_command.chip,
     _circuit_command.circuit,
     _decode_command.decode,
-    _run_commands.simulate,
-    _run_commands.plot,
-    _run_commands.design,
+    _simulate_commands.simulate,
+    _simulate_commands.plot,
 ):
     app.command()(command)
 
@@ -75,7 +76,7 @@ def _common(
 ) -> None:
     """Design fault-tolerant quantum processors on high-rate qLDPC codes.
 
-    Start with: qmitten design mitten-150
+    Start with: qmitten design --min-distance 8 --min-k 24 --max-qubits 140
     """
     _vector_level()
 

@@ -92,22 +92,41 @@ GadgetFolder = Annotated[
 KeptDistance = Annotated[
     int | None, Option(metavar="D", help="To keep. By default, the code's upper bound.")
 ]
+MaxErrors = Annotated[
+    int | None,
+    Option(parser=parse_count, metavar="E", help="Stop each result early, at so many errors."),
+]
+MinDistance = Annotated[int | None, Option(metavar="D", help="To be proved.")]
+MinK = Annotated[int | None, Option(metavar="K", help="Logical qubits.")]
+MaxQubits = Annotated[int | None, Option(metavar="N", help="Data qubits.")]
 Effort = Annotated[float | None, Option(metavar="E", help="The work to spend. The default is 1.")]
-Aods = Annotated[str, Option(metavar="2|4|slm", help="The crossed AOD pairs, or a fast SLM.")]
-Spacing = Annotated[float, Option(metavar="UM", help="Between data atoms, in µm.")]
-Acceleration = Annotated[float, Option(metavar="A", help="Of a moving atom, in m/s².")]
-GateDistance = Annotated[float, Option(metavar="UM", help="The most for a gate, in µm.")]
-Grid = Annotated[int, Option(metavar="N", help="The cells along a side of the chip.")]
-Margin = Annotated[int, Option(metavar="M", help="The free cells between two routes.")]
+_AODS = Option(metavar="2|4|slm", help="The crossed AOD pairs, or a fast SLM.")
+_SPACING = Option(metavar="UM", help="Between data atoms, in µm.")
+_ACCELERATION = Option(metavar="A", help="Of a moving atom, in m/s².")
+_GATE_DISTANCE = Option(metavar="UM", help="The most for a gate, in µm.")
+_GRID = Option(metavar="N", help="The cells along a side of the chip.")
+_MARGIN = Option(metavar="M", help="The free cells between two routes.")
+Aods = Annotated[str, _AODS]
+AodsOrNone = Annotated[str | None, _AODS]
+Spacing = Annotated[float, _SPACING]
+SpacingOrNone = Annotated[float | None, _SPACING]
+Acceleration = Annotated[float, _ACCELERATION]
+AccelerationOrNone = Annotated[float | None, _ACCELERATION]
+GateDistance = Annotated[float, _GATE_DISTANCE]
+GateDistanceOrNone = Annotated[float | None, _GATE_DISTANCE]
+Grid = Annotated[int, _GRID]
+GridOrNone = Annotated[int | None, _GRID]
+Margin = Annotated[int, _MARGIN]
+MarginOrNone = Annotated[int | None, _MARGIN]
 Pipelined = Annotated[
     bool, Option("--pipelined", help="Overlap the X and Z halves, for a smaller depth.")
 ]
-IdleNoise = Annotated[
-    str, Option(metavar="Q", help="On waiting qubits in each step, such as 1e-4 or 0.1p.")
-]
-MeasurementNoise = Annotated[
-    str, Option(metavar="Q", help="A further flip of each outcome, such as 0.002 or 2p.")
-]
+_IDLE = Option(metavar="Q", help="On waiting qubits in each step, such as 1e-4 or 0.1p.")
+_MEASUREMENT = Option(metavar="Q", help="A further flip of each outcome, such as 0.002 or 2p.")
+IdleNoise = Annotated[str, _IDLE]
+IdleNoiseOrNone = Annotated[str | None, _IDLE]
+MeasurementNoise = Annotated[str, _MEASUREMENT]
+MeasurementNoiseOrNone = Annotated[str | None, _MEASUREMENT]
 SCHEDULE_NAMES = "catalog", "blockwise", "coloring", "colouring"
 _STAGES = Option(
     "--stages",

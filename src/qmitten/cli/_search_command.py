@@ -26,11 +26,11 @@ def search(
     file: Annotated[
         Path | None, Argument(metavar="[TARGETS.toml]", help="Targets, which flags replace.")
     ] = None,
-    min_distance: Annotated[int | None, Option(metavar="D", help="To be proved.")] = None,
-    min_k: Annotated[int | None, Option(metavar="K", help="Logical qubits.")] = None,
+    min_distance: o.MinDistance = None,
+    min_k: o.MinK = None,
     min_rate: Annotated[str | None, Option(metavar="R", help="k/n, such as 0.3 or 1/3.")] = None,
     min_qubits: Annotated[int | None, Option(metavar="N", help="Data qubits.")] = None,
-    max_qubits: Annotated[int | None, Option(metavar="N", help="Data qubits.")] = None,
+    max_qubits: o.MaxQubits = None,
     max_check_weight: Annotated[
         int | None, Option(metavar="W", help="By default 9, unless --weights are given.")
     ] = None,

@@ -11,31 +11,23 @@ from qmitten.cli._output import Update, note, print_json, progress_bar
 from qmitten.cli._results_output import print_results, title_of
 
 if TYPE_CHECKING:
-    from qmitten.circuits import FoundSchedule
-    from qmitten.distance import CodeDistance
     from qmitten.pipeline import SimulationResult
 
 
 class Watch:
     """The progress callback of `simulate` and `design`."""
 
-    def __init__(self, update: Update, shots: int, max_errors: int | None, saved: bool) -> None:
+    def __init__(
+        self, update: Update, shots: int | None, max_errors: int | None, saved: bool
+    ) -> None:
         self._update, self._shots, self._max_errors, self._saved = update, shots, max_errors, saved
         self.results: list[SimulationResult] = []
         self.setting_up = ExitStack()
 
-    def on_step(self, label: str) -> None:
-        self._update(label)
-
-    def on_schedule(self, found: "FoundSchedule") -> None:
-        self._update(f"Circuit distance: {found.distance}")
-
-    def __call__(self, step: "CodeDistance | SimulationResult") -> None:
-        from qmitten.pipeline import SimulationResult
-
+    def __call__(self, step: "str | SimulationResult") -> None:
         self.setting_up.close()
-        if not isinstance(step, SimulationResult):
-            self._update(f"Distance: {step}", step.lower or 0, step.upper)
+        if isinstance(step, str):
+            self._update(step)
         elif not step.stages:
             if self._saved or not self.results:
                 self.setting_up.enter_context(abrupt_interrupts())
@@ -45,15 +37,17 @@ class Watch:
             self.results[-1] = step
             share = step.errors / self._max_errors if self._max_errors else 0
             label = f"{title_of(step)}: {step.errors:,} errors in {step.shots:,} shots"
-            self._update(label, max(share, step.shots / max(self._shots, 1)), 1)
+            self._update(label, max(share, step.shots / self._shots if self._shots else 0), 1)
 
 
 @contextmanager
-def watching(shots: int, max_errors: int | None, *, saved: bool, json: bool) -> Iterator[Watch]:
+def watching(
+    shots: int | None, max_errors: int | None, *, saved: bool, json: bool
+) -> Iterator[Watch]:
     """Show a run's progress. After Ctrl-C, print the results so far, and exit."""
     watch = None
     try:
-        with progress_bar("Building the circuits") as update:
+        with progress_bar("Setting up") as update:
             watch = Watch(update, shots, max_errors, saved)
             with watch.setting_up:
                 yield watch
@@ -63,5 +57,5 @@ def watching(shots: int, max_errors: int | None, *, saved: bool, json: bool) -> 
             print_json({"results": [result.to_dict() for result in results]})
         elif results:
             print_results(results)
-        note("Interrupted." + " The shots are saved: run the command again to go on." * saved)
+        note("Interrupted." + " The work is saved: run the command again to go on." * saved)
         raise typer.Exit(INTERRUPTED) from None

@@ -120,10 +120,10 @@ def describe_code(code: CssCode) -> dict[str, Any]:
     }
 
 
-def fingerprint(code: CssCode) -> str:
+def fingerprint(code: CssCode, *, with_logicals: bool = False) -> str:
     """A digest of the two check matrices, row for row."""
     digest = hashlib.sha256()
-    for matrix in code.hx, code.hz:
+    for matrix in code.hx, code.hz, *((code.lx, code.lz) if with_logicals else ()):
         for part in matrix.shape, matrix.indptr, matrix.indices:
             digest.update(np.asarray(part, dtype="<i8").tobytes())
     return digest.hexdigest()[:16]

@@ -19,12 +19,12 @@ def read_stages(path: PathLike) -> tuple[Stage, ...]:
     """Read a telescope from a file with a list `stages`, each with a `type` and any settings."""
     document = read_document(path)
     try:
-        return _stages(lower_keys(document))
+        return stages_from_document(lower_keys(document))
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _stages(document: dict[str, Any]) -> tuple[Stage, ...]:
+def stages_from_document(document: dict[str, Any]) -> tuple[Stage, ...]:
     if "format_version" in document:
         check_format_version(check_integer("format_version", document["format_version"], 1), 1)
     listed = document.get("stages")

@@ -1,7 +1,10 @@
 """Code searches, simulation runs, their statistics, and the design run."""
 
-from qmitten.pipeline._design import Design, design
-from qmitten.pipeline._instruction_sets import InstructionSet
+from qmitten.pipeline._design.instruction_sets import InstructionSet
+from qmitten.pipeline._design.result import Design
+from qmitten.pipeline._design.run import design
+from qmitten.pipeline._design.targets import DesignTargets
+from qmitten.pipeline._design.verdicts import Extrapolation, Verdict
 from qmitten.pipeline._rates import Capacity, Rate
 from qmitten.pipeline._results import SimulationResult, Tally
 from qmitten.pipeline._search.results import FoundCode, SearchProgress, SearchResult
@@ -14,6 +17,8 @@ from qmitten.pipeline._stats_files import read_stats
 __all__ = [
     "Capacity",
     "Design",
+    "DesignTargets",
+    "Extrapolation",
     "FoundCode",
     "InstructionSet",
     "Rate",
@@ -22,6 +27,7 @@ __all__ = [
     "SearchTargets",
     "SimulationResult",
     "Tally",
+    "Verdict",
     "design",
     "load_targets",
     "read_stats",

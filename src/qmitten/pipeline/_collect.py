@@ -6,7 +6,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import stim
@@ -31,6 +31,18 @@ _FIRST_CHUNK = 64
 _CHUNK_SECONDS = 5.0, 20.0
 
 
+class Source(Protocol):
+    """A seeded stream of decoded shots. `most_shots` bounds a chunk."""
+
+    strong_id: str
+    decoder_name: str
+    metadata: dict[str, Any]
+    no_uses: tuple[StageUse, ...]
+    most_shots: int
+
+    def run(self, shots: range, stop: _native.StopFlag) -> "Outcome": ...
+
+
 class Task:
     """One circuit, with the seeded stream of its shots and their decoder."""
 
@@ -48,6 +60,7 @@ class Task:
         self._logicals = np.packbits(is_logical, bitorder="little")
         self.decoder = TelescopeDecoder(model, stages, seed)
         self.decoder_name = decoder_name(stages)
+        self.no_uses, self.most_shots = self.decoder._telescope.no_uses(), chunk_size(self.decoder)
         digest = hashlib.sha256(f"{model.checks.shape} {model.num_observables}".encode())
         for array in model.checks.indptr, model.checks.indices, model.observables:
             digest.update(np.ascontiguousarray(array).data)
@@ -62,7 +75,7 @@ class Task:
         digest.update(json.dumps([self.decoder_name, self.metadata], sort_keys=True).encode())
         self.strong_id = digest.hexdigest()
 
-    def run(self, shots: range, stop: _native.StopFlag) -> "_Outcome":
+    def run(self, shots: range, stop: _native.StopFlag) -> "Outcome":
         start = time.perf_counter()
         detectors, observables = self.sampler._sample(shots.start, len(shots), stop)
         batch = self.decoder._telescope.decode(detectors, Crew(stop))
@@ -70,11 +83,11 @@ class Task:
         failed = batch.undecided | wrong.any(axis=1)
         timelike = failed & ~batch.undecided & ~(wrong & self._logicals).any(axis=1)
         seconds = time.perf_counter() - start
-        return _Outcome(shots, failed, timelike, batch.stage, batch.stages, seconds)
+        return Outcome(shots, failed, timelike, batch.stage, batch.stages, seconds)
 
 
 @dataclass(frozen=True, eq=False)
-class _Outcome:
+class Outcome:
     shots: range
     failed: NDArray[np.bool_]
     timelike: NDArray[np.bool_]
@@ -102,14 +115,14 @@ class _Outcome:
 class _TurnTaker:
     """`resumed` has the shots of each task that an earlier run took."""
 
-    tasks: Sequence[Task]
+    tasks: Sequence[Source]
     resumed: list[int]
 
     def shots_before(self, turn: int, task: int) -> int:
         count = len(self.tasks)
         return max(self.resumed[task], (turn - task + count - 1) // count)
 
-    def __call__(self, turns: range, stop: _native.StopFlag) -> list[_Outcome]:
+    def __call__(self, turns: range, stop: _native.StopFlag) -> list[Outcome]:
         before = self.shots_before
         return [
             task.run(range(before(turns.start, i), before(turns.stop, i)), stop)
@@ -118,7 +131,7 @@ class _TurnTaker:
 
 
 def collect(
-    tasks: Sequence[Task],
+    tasks: Sequence[Source],
     shots: int,
     max_errors: int | None,
     executor: Executor,
@@ -132,7 +145,7 @@ def collect(
     brings the last error, so the counts do not depend on how the turns were grouped into chunks.
     """
     count = len(tasks)
-    tallies = [Tally(stages=task.decoder._telescope.no_uses()) for task in tasks]
+    tallies = [Tally(stages=task.no_uses) for task in tasks]
     if log:
         tallies = [t + log.earlier(task.strong_id) for t, task in zip(tallies, tasks, strict=True)]
     resumed = [tally.shots for tally in tallies]
@@ -169,11 +182,11 @@ def collect(
                 break
             wanted = errors_left() / executor.workers
             size = _next_size(outcomes, sum(tallies, Tally()), wanted, deadline)
-            size = min(size, count * chunk_size(tasks[0].decoder))
+            size = min(size, count * tasks[0].most_shots)
     return tallies
 
 
-def _next_size(last: list[_Outcome], total: Tally, errors_wanted: float, deadline: float) -> int:
+def _next_size(last: list[Outcome], total: Tally, errors_wanted: float, deadline: float) -> int:
     """Large enough to fill the lanes, but not so large that much is lost when the run ends."""
     size, taken = sum(len(done.shots) for done in last), sum(done.seconds for done in last)
     seconds = min(np.clip(total.seconds / 2, *_CHUNK_SECONDS), (deadline - time.monotonic()) / 2)

@@ -35,13 +35,18 @@ class Rate:
 
     def per_round(self, rounds: int) -> Self:
         """The rate r at which a block fails in each round, from 1 − (1 − r)^rounds = this rate."""
-        check_integer("The number of rounds", rounds, 1)
+        return self._compounded(1, check_integer("The number of rounds", rounds, 1))
 
-        def spread(rate: float) -> float:
-            return abs(math.expm1(math.log1p(-rate) / rounds)) if rate < 1 else 1.0
+    def of_any(self, count: int) -> Self:
+        """The rate at which at least one of so many independent blocks fails."""
+        return self._compounded(check_integer("The number of blocks", count, 1), 1)
 
-        estimate = None if self.estimate is None else spread(self.estimate)
-        return type(self)(estimate, spread(self.low), spread(self.high), self.confidence)
+    def _compounded(self, times: int, parts: int) -> Self:
+        def changed(rate: float) -> float:
+            return abs(math.expm1(math.log1p(-rate) * times / parts)) if rate < 1 else 1.0
+
+        estimate = None if self.estimate is None else changed(self.estimate)
+        return type(self)(estimate, changed(self.low), changed(self.high), self.confidence)
 
     def __str__(self) -> str:
         if self.estimate is None:

@@ -1,7 +1,8 @@
 """Pictures of results."""
 
 from qmitten.report._animation import animate_atoms
-from qmitten.report._error_rates import plot_error_rates, report_design
+from qmitten.report._design import report_design
+from qmitten.report._error_rates import plot_error_rates
 from qmitten.report._tiers import draw_tiers
 
 __all__ = ["animate_atoms", "draw_tiers", "plot_error_rates", "report_design"]

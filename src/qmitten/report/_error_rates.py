@@ -1,12 +1,10 @@
-"""Plots of logical error rates, from statistics or from a design."""
+"""Plots of logical error rates."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 import sinter
 
 from qmitten._base.files import PathLike
-from qmitten.pipeline import Design
 from qmitten.report._drawing import draw_curves, draw_rows
 from qmitten.report._series import curves_of
 
@@ -39,21 +37,3 @@ def plot_error_rates(
         draw_rows({label: rates[0][1] for label, rates in curves.points.items()}, unit, title, out)
     else:
         draw_curves(curves.points, curves.x, unit, title, out)
-
-
-def report_design(design: Design) -> list[Path]:
-    """Draw the results of a design into its folder. Returns the files written."""
-    points = [
-        (result.p, result.rate_per_round)
-        for result in design.results
-        if result.shots and result.p is not None and result.rate_per_round is not None
-    ]
-    if not points:
-        return []
-    code, bracket, first = design.code, design.distance, design.results[0]
-    distance = f"d = {bracket}" if bracket.exact else str(bracket)
-    title = f"Memory of {code.name}: n = {code.n}, k = {code.k}, {distance}"
-    label = f"{first.decoder}, {first.rounds} round{'s' * (first.rounds != 1)}, both bases"
-    target = design.folder / "error_rates.png"
-    draw_curves({label: points}, "p", "round", title, target)
-    return [target]

@@ -54,7 +54,7 @@ def gadget_schedule(
             there is no search.
     """
     check_type(gadget, Gadget)
-    work = _usual_effort(gadget) if effort is None and time_limit is None else effort
+    work = usual_effort(gadget) if effort is None and time_limit is None else effort
     options = Options.checked(
         {"effort": work, "seed": seed, "threads": threads, "time_limit": time_limit}
     )
@@ -96,7 +96,7 @@ def schedule_for(
     if pipelined and not gadget.merged_css:
         raise InputError("A gadget with mixed checks has no pipelined schedule.")
     schedule = given or gadget_schedule(
-        gadget, effort=_usual_effort(gadget), threads=threads, time_limit=time_limit
+        gadget, effort=usual_effort(gadget), threads=threads, time_limit=time_limit
     )
     return (
         pipelined_schedule(gadget.merged_css, schedule)
@@ -105,7 +105,7 @@ def schedule_for(
     )
 
 
-def _usual_effort(gadget: Gadget) -> float:
+def usual_effort(gadget: Gadget) -> float:
     return min(0.5, gadget._merge.n / 400)
 
 

@@ -69,7 +69,7 @@ def plan_atoms(
     check_schedule(schedule, checks_of(code))
     overlap = (aods == "slm" or aods > 2) if overlap is None else bool(overlap)
     if interchange is None:
-        interchange = aods != "slm" and not overlap and _is_structured(code)
+        interchange = aods != "slm" and not overlap and is_structured(code)
     if interchange and (overlap or aods == "slm"):
         raise InputError("Atoms can interchange only with AODs, and if rounds do not overlap.")
     orders = [visits_of(code, schedule)]
@@ -117,7 +117,9 @@ def check_is_movable(code: CssCode) -> LiftedProductCode:
     return code
 
 
-def _is_structured(code: LiftedProductCode) -> bool:
+def is_structured(code: CssCode) -> bool:
+    if not isinstance(code, LiftedProductCode):
+        return False
     inverses = code.group.inverses.tolist()
     terms = ({tuple(term) for term in base.terms.tolist()} for base in (code.a, code.b))
     return all((i, j, inverses[g]) in own for own in terms for i, j, g in own)

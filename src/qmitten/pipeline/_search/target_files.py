@@ -5,7 +5,7 @@ from typing import Any
 
 import pydantic
 
-from qmitten._base.documents import check_format_version, lower_keys, read_document, validate
+from qmitten._base.documents import check_format_version, read_document, spelt_as_flags, validate
 from qmitten._base.errors import InputError
 from qmitten._base.files import PathLike
 from qmitten.codes._code_documents import group_from_fields
@@ -35,22 +35,12 @@ class _Document(pydantic.BaseModel):
     any_basis: bool | None = None
     format_version: int | None = None
 
-    @pydantic.model_validator(mode="before")
-    @classmethod
-    def _as_flags_are_spelt(cls, document: dict[str, Any]) -> Any:
-        given = lower_keys(document)
-        names = (key.replace("-", "_").replace(" ", "_") for key in given)
-        renamed = dict(zip((_SYNONYMS.get(n, n) for n in names), given.values(), strict=True))
-        if len(renamed) < len(given):
-            raise ValueError("a field is given twice, in different spellings")
-        return renamed
-
 
 def load_targets(path: PathLike, **changes: Any) -> SearchTargets:
     """Read the arguments of `SearchTargets` from TOML or JSON. `changes` replace the file's."""
     document = read_document(path)
     try:
-        checked = validate(_Document, document)
+        checked = validate(_Document, spelt_as_flags(document, _SYNONYMS))
         check_format_version(checked.format_version, FORMAT_VERSION)
         values = {k: v for k, v in checked if v is not None and k != "format_version"}
         if "groups" in values:

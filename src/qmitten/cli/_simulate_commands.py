@@ -1,6 +1,5 @@
 """The commands that measure and show logical error rates."""
 
-import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,18 +7,13 @@ from typer import Argument, Option
 
 from qmitten._base.errors import InputError, check_real
 from qmitten.cli import _options as o
-from qmitten.cli._gadget_command import print_gadgets
-from qmitten.cli._output import note, print_json, print_table
+from qmitten.cli._output import print_json
 from qmitten.cli._results_output import print_notes, print_results
 from qmitten.cli._watch import watching
 
 Rates = Annotated[
     list[float] | None,
     Option("--p", metavar="P", help="A physical error rate, from 0 to 0.5. Repeat it for more."),
-]
-MaxErrors = Annotated[
-    int | None,
-    Option(parser=o.parse_count, metavar="E", help="Stop each result early, at so many errors."),
 ]
 
 
@@ -34,7 +28,7 @@ def simulate(
     hz: o.Hz = None,
     gadget: o.GadgetFolder = None,
     p: Rates = None,
-    max_errors: MaxErrors = None,
+    max_errors: o.MaxErrors = None,
     rounds: o.Rounds = None,
     basis: Annotated[
         str | None,
@@ -139,106 +133,3 @@ def plot(
         print_json({"out": str(out), "tasks": len(stats), **totals})
     else:
         print(f"Wrote {out}")
-
-
-def design(
-    source: o.Code = None,
-    hx: o.Hx = None,
-    hz: o.Hz = None,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="The design folder. By default, NAME-design.")
-    ] = None,
-    p: Rates = None,
-    shots: Annotated[
-        int | None, Option(parser=o.parse_count, metavar="N", help="Shots at each p.")
-    ] = None,
-    max_errors: MaxErrors = None,
-    rounds: o.Rounds = None,
-    schedule: Annotated[
-        str | None,
-        Option(metavar="FILE|NAME", help="By default the catalog's, or else one from a search."),
-    ] = None,
-    pipelined: o.Pipelined = False,
-    idle_noise: o.IdleNoise = "0",
-    measurement_noise: o.MeasurementNoise = "0",
-    stages: o.StagesOrNone = None,
-    instruction_sets: Annotated[
-        list[str] | None,
-        Option(
-            "--instruction-set",
-            "--instruction-sets",
-            metavar="NAME",
-            help="basic (the default), high-throughput, fixed-gadget or all. Repeat it for more.",
-        ),
-    ] = None,
-    magic_distance: Annotated[
-        int | None, Option(metavar="D", help="Of the magic states' surface codes. By default, 5.")
-    ] = None,
-    json: o.Json = False,
-    seed: o.Seed = 0,
-    threads: o.Threads = None,
-    scheduler: o.Scheduler = None,
-    time_limit: o.TimeLimit = None,
-) -> None:
-    """Run every step for a code, into a design folder.
-
-    It bounds the distance, finds a schedule, builds the gadgets of the instruction sets, writes
-    the memory circuits, measures their logical error rates and plots them. Without --shots it takes
-    a first look, with a few errors at each p and the fast decoder. With --shots it uses the default
-    decoder, and only --max-errors stops it earlier.
-    """
-    from qmitten import pipeline
-    from qmitten.circuits import Noise
-    from qmitten.pipeline._design import DEFAULT_RATES, effort_for
-    from qmitten.report import report_design
-
-    code = o.code_from(source, hx, hz)
-    folder = out or Path((re.sub(r"\W+", "-", code.name).strip("-")[:60] or "code") + "-design")
-    chosen = None if stages is None else o.stages_from(stages)
-    count, errors, decoder = effort_for(shots, max_errors, chosen)
-    with watching(count, errors, saved=True, json=json) as watch:
-        done = pipeline.design(
-            code,
-            out=folder,
-            p=p or DEFAULT_RATES,
-            shots=count,
-            max_errors=errors,
-            rounds=rounds,
-            schedule=None if schedule is None else o.schedule_from(schedule, code),
-            pipelined=pipelined,
-            noise=Noise(idle=idle_noise, measurement=measurement_noise),
-            stages=decoder,
-            instruction_sets=instruction_sets or "basic",
-            magic_distance=magic_distance,
-            seed=seed,
-            threads=threads,
-            scheduler=scheduler,
-            time_limit=time_limit,
-            progress=watch,
-            schedule_progress=watch.on_schedule,
-            gadget_progress=watch.on_step,
-        )
-    report_design(done)
-    if json:
-        print_json(done.to_dict())
-    else:
-        rows: list[tuple[str, object]] = [("code", f"{code.name} [[{code.n},{code.k}]]")]
-        rows += [("distance", done.distance), ("circuit distance", done.circuit_distance)]
-        print_table([*rows, ("depth", f"{done.schedule.depth} layers a round")])
-        print()
-        if done.gadgets:
-            print_gadgets(done.gadgets)
-            print()
-        if sets := done.instruction_sets.values():
-            heading = "instruction set", "qubits, with checks", "measurements a cycle", "injections"
-            counts = ((s.name, f"{s.qubits:,}", s.measurements, s.injections) for s in sets)
-            print_table([heading, *counts])
-            print()
-        print_results(done.results)
-        print(f"\nThe design is in {folder}")
-    print_notes(done.results)
-    for name in (name for name, gadget in done.gadgets.items() if gadget.misses_target):
-        note(f"The gadget {name} is short of its distance. Run again with more time to rebuild it.")
-    if shots is None and stages is None:
-        note("This first look used the fast decoder, which fails several times as often as the")
-        note("default. For rates to publish, give --shots.")

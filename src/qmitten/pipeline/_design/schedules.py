@@ -1,8 +1,10 @@
-"""The schedule of a design run."""
+"""The schedules of a design run."""
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
+from qmitten import _native
 from qmitten.circuits import (
     FoundSchedule,
     Schedule,
@@ -12,7 +14,6 @@ from qmitten.circuits import (
     search_schedule,
 )
 from qmitten.circuits._schedule_files import FILE_NAME, load_with_witnesses
-from qmitten.circuits._standard_schedules import standard_schedule
 from qmitten.codes import CssCode
 from qmitten.distance import FaultSet
 
@@ -24,34 +25,35 @@ def schedule_for_design(
     code: CssCode,
     folder: Path,
     given: Schedule | None,
-    seed: int,
-    threads: int,
-    time_limit: float,
-    progress: Callable[[FoundSchedule], None] | None,
+    variant: int,
+    options: dict[str, Any],
+    report: Callable[[str], None],
 ) -> FoundSchedule:
-    """The one `given`, or else the folder's, the catalog's or that of a search. It is saved."""
-    path, found = folder / FILE_NAME, catalog_schedule(code)
+    """The one `given`, or else the folder's, the catalog's or that of a search. It is saved.
+
+    Each later `variant` is a longer search, from another seed.
+    """
+
+    def show(found: FoundSchedule) -> None:
+        report(f"Circuit distance: {found.distance}")
+
+    path, found = folder / FILE_NAME, None if variant else catalog_schedule(code)
     known: list[FaultSet] = []
     if path.exists():
         earlier, known = load_with_witnesses(path)
         given = given or earlier
-    elif (folder / "stats.csv").exists():
-        # Shots with no schedule file beside them were taken with the standard schedule.
-        given = given or standard_schedule(code)
+    if variant:
+        seed = _native.derive_seed(options["seed"], variant)
+        options = options | {"seed": seed, "effort": options["effort"] * (1 + variant)}
     if given and not (found and found.schedule == given):
         distance = schedule_distance(
             code,
             given,
             known=known,
-            effort=_BRACKET_EFFORT,
-            seed=seed,
-            threads=threads,
-            time_limit=time_limit,
-            progress=progress and (lambda distance: progress(FoundSchedule(given, distance))),
+            progress=lambda distance: show(FoundSchedule(given, distance)),
+            **options | {"effort": options["effort"] * _BRACKET_EFFORT},
         )
         found = FoundSchedule(given, distance)
-    found = found or search_schedule(
-        code, effort=1, seed=seed, threads=threads, time_limit=time_limit, progress=progress
-    )
+    found = found or search_schedule(code, progress=show, **options)
     save_schedule(found, path)
     return found

@@ -1,12 +1,11 @@
 """The instruction sets of a design run: their gadgets, their qubits and their throughput."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from qmitten._base.errors import InputError, check_integer
 from qmitten.codes import CssCode
 from qmitten.surgery import (
     Extractor,
@@ -68,27 +67,13 @@ class Logic:
     extractor: Extractor | None = None
 
 
-def check_instruction_sets(code: CssCode, given: str | Iterable[str]) -> list[str]:
-    """Names may also be joined by commas, and `all` stands for the three."""
-    texts = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
-    names = {w.strip().lower().replace("_", "-") for text in texts for w in str(text).split(",")}
-    for name in sorted(names - {*NAMES, "all"}):
-        raise InputError(f"Unknown instruction set {name!r}. Choose {', '.join(NAMES)} or all.")
-    if names - {"basic"}:
-        measurable_qubits(code)
-    return [name for name in NAMES if names & {name, "all"}]
-
-
 def injection_for(code: CssCode, names: list[str], distance: int | None) -> MagicInjection | None:
     """None if it is not wanted, or if the code has no canonical basis and no distance was given."""
-    if distance is None:
-        is_wanted = "high-throughput" in names and has_orbits(code)
-        return MagicInjection(code, distance=DEFAULT_MAGIC_DISTANCE) if is_wanted else None
-    if "high-throughput" not in names:
-        raise InputError(
-            "A distance for magic states goes with the high-throughput instruction set."
-        )
-    return MagicInjection(code, distance=check_integer("The magic distance", distance, 2))
+    if set(names) - {"basic"}:
+        measurable_qubits(code)
+    if "high-throughput" not in names or (distance is None and not has_orbits(code)):
+        return None
+    return MagicInjection(code, distance=distance or DEFAULT_MAGIC_DISTANCE)
 
 
 class LogicBuilder:

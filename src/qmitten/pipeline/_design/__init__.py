@@ -1,0 +1,1 @@
+"""The design run: from targets to a processor, and a verdict on each target."""

@@ -1,0 +1,124 @@
+"""What a design run tries first, and what it goes back for after each kind of miss."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+from qmitten.codes import CssCode, LiftedProductCode, catalog_names, load_code
+from qmitten.codes._css_code import fingerprint
+from qmitten.distance import CodeDistance, catalog_distance
+from qmitten.hardware._atoms.compile import is_structured
+from qmitten.pipeline._design.attempt import Attempt
+from qmitten.pipeline._design.job import Job
+from qmitten.pipeline._design.judging import ON_ERRORS, Trial
+from qmitten.pipeline._search.results import SearchResult
+from qmitten.pipeline._search.run import search_codes
+from qmitten.pipeline._search.targets import SearchTargets
+from qmitten.surgery._orbits import has_orbits
+
+# The least that corrects an error.
+_LEAST_DISTANCE = 3
+# Without a time limit, the seconds for the first search and for each later one.
+_FIRST_SEARCH, _LATER_SEARCH = 600, 120
+# Further codes to ask a search for, in the hope of another group.
+_SPARE_CODES = 2
+_BY_SCHEDULE = "min_circuit_distance", "max_cycle_ms"
+_BY_DISTANCE = "min_distance", "min_circuit_distance", *ON_ERRORS
+
+
+class Candidates:
+    """`search` is the last search, which says why it found no code."""
+
+    def __init__(self, job: Job, given: CssCode | None) -> None:
+        self._job, self._given, targets = job, given, job.targets
+        self.search: SearchResult | None = None
+        distances = targets.min_distance, targets.min_circuit_distance
+        self._distance = max(filter(None, distances), default=_LEAST_DISTANCE)
+        self._k = max(targets.min_k or 1, targets.min_throughput or 1)
+        self._qubits = min(
+            filter(None, [targets.max_qubits, targets.max_total_qubits]), default=None
+        )
+        self._longest, self._structured = math.inf, False
+
+    def after(self, trials: Sequence[Trial]) -> Attempt | None:
+        """The next attempt, when all of these have missed."""
+        if not trials:
+            return Attempt(self._job, self._given) if self._given else self._code(trials)
+        last, target = trials[-1].attempt, trials[-1].miss and trials[-1].miss.target
+        is_final = self._given is not None
+        helps = target in _BY_SCHEDULE or (is_final and target in ON_ERRORS)
+        if target == "min_circuit_distance":
+            helps = (last.distance.upper or 0) >= (self._job.targets.min_circuit_distance or 0)
+        if helps and self._job.settings.schedule is None and (is_final or not last.variant):
+            return Attempt(self._job, last.code, last.variant + 1, last.distance)
+        if is_final:
+            return None
+        if target in _BY_DISTANCE:
+            self._distance = max(
+                self._distance, (last.distance.upper or 0) + (target != "min_distance")
+            )
+            self._longest = math.inf
+        else:
+            self._longest = last.code.n
+            self._structured |= target == "max_cycle_ms"
+        return self._code(trials)
+
+    def _code(self, trials: Sequence[Trial]) -> Attempt | None:
+        tried = {fingerprint(trial.attempt.code) for trial in trials}
+        for code, distance in self._catalog:
+            if fingerprint(code) not in tried and self._fits(code, distance):
+                return Attempt(self._job, code, proved=distance)
+        groups = [
+            t.attempt.code.group for t in trials if isinstance(t.attempt.code, LiftedProductCode)
+        ]
+        for structured in (True, False) if self._structured else (False,):
+            self.search = self._searched(structured, len(tried))
+            fresh = [f for f in self.search.codes if fingerprint(f.code) not in tried]
+            if found := min(fresh, key=lambda found: found.code.group in groups, default=None):
+                return Attempt(self._job, found.code, proved=found.distance)
+        return None
+
+    @cached_property
+    def _catalog(self) -> list[tuple[CssCode, CodeDistance]]:
+        """The shortest first, but those without a canonical basis last."""
+        codes = sorted(
+            map(load_code, catalog_names()),
+            key=lambda code: (not has_orbits(code), code.n, sum(code.logical_weight.values())),
+        )
+        return [(code, distance) for code in codes if (distance := catalog_distance(code))]
+
+    def _fits(self, code: CssCode, distance: CodeDistance) -> bool:
+        """After a code that was too large or slow, only a shorter or structured one is tried."""
+        may_be_quicker = self._structured and is_structured(code) and code.n <= 2 * self._longest
+        return (
+            (distance.lower or 0) >= self._distance
+            and code.k >= self._k
+            and code.n <= (self._qubits or math.inf)
+            and code.check_weight <= (self._job.targets.max_check_weight or math.inf)
+            and (code.n < self._longest or may_be_quicker)
+            and (has_orbits(code) or self._longest == math.inf)
+        )
+
+    def _searched(self, structured: bool, tried: int) -> SearchResult:
+        job, weight = self._job, min(self._job.targets.max_check_weight or 9, 9)
+        wanted = SearchTargets(
+            min_distance=self._distance,
+            min_k=self._k,
+            max_qubits=self._qubits,
+            max_check_weight=weight,
+            self_adjoint=structured,
+        )
+        name = f"d{self._distance}-k{self._k}-n{self._qubits or 'any'}-w{weight}"
+        name += "-structured" * structured + f"-seed{job.settings.seed}"
+        options = job.options(0.5)
+        if options["time_limit"] == math.inf:
+            options["time_limit"] = _LATER_SEARCH if tried else _FIRST_SEARCH
+        is_again = self.search is not None and self.search.targets == wanted
+        return search_codes(
+            wanted,
+            out=job.folder.path / "search" / name,
+            count=tried + _SPARE_CODES if is_again else 1,
+            scheduler=job.scheduler,
+            progress=lambda s: job.report(f"Searching at n = {s.n:,}: {s.matrices:,} matrices"),
+            **options,
+        )

@@ -1,0 +1,117 @@
+"""Files of design targets. A `design.json` serves as one, which repeats its run."""
+
+import os
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pydantic
+
+from qmitten._base.documents import check_format_version, read_document, spelt_as_flags, validate
+from qmitten._base.errors import InputError
+from qmitten._base.files import PathLike
+from qmitten.circuits import Noise, load_schedule
+from qmitten.codes import CssCode, catalog_names, load_code
+from qmitten.codes._code_schema import CodeFields
+from qmitten.decoding._stage_files import stages_from_document
+from qmitten.pipeline._design.targets import DesignTargets
+
+FORMAT_VERSION = 1
+FILE_NAME = "design.json"
+
+_SYNONYMS = {
+    "instruction_set": "instruction_sets",
+    "physical_error_rate": "p",
+    "preset": "stages",
+    "max_error_rate": "max_logical_error_rate",
+}
+_TABLES = "targets", "settings"
+_Names: TypeAlias = str | list[str] | None
+
+
+class _Document(pydantic.BaseModel):
+    model_config = pydantic.ConfigDict(extra="forbid")
+
+    min_k: int | None = None
+    max_qubits: int | None = None
+    max_check_weight: int | None = None
+    min_distance: int | None = None
+    min_circuit_distance: int | None = None
+    max_total_qubits: int | None = None
+    min_throughput: int | None = None
+    max_cycle_ms: float | None = None
+    max_complexity: float | None = None
+    min_capacity: float | None = None
+    max_logical_error_rate: float | None = None
+    instruction_sets: _Names = None
+    hardware: _Names = None
+    aods: int | str | None = None
+    spacing: float | None = None
+    acceleration: float | None = None
+    gate_distance: float | None = None
+    grid: int | None = None
+    margin: int | None = None
+    code: str | None = None
+    p: float | list[float] | None = None
+    shots: int | None = None
+    max_errors: int | None = None
+    rounds: int | None = None
+    schedule: str | None = None
+    pipelined: bool | None = None
+    idle_noise: float | str | None = None
+    measurement_noise: float | str | None = None
+    stages: str | list[dict[str, Any]] | None = None
+    magic_distance: int | None = None
+    effort: float | None = None
+    attempts: int | None = None
+    seed: int | None = None
+    format_version: int | None = None
+
+
+def read_design_source(source: PathLike) -> tuple[CssCode | None, dict[str, Any], dict[str, Any]]:
+    """A code, or else a file's code, the arguments of its `DesignTargets`, and its settings."""
+    is_name = isinstance(source, str) and source.strip().lower() in catalog_names()
+    is_file = not is_name and os.path.isfile(source)  # noqa: PTH113 - false for long names
+    if not is_file or Path(source).suffix.lower() not in ("", ".toml", ".json", ".txt"):
+        return load_code(source), {}, {}
+    document = read_document(source)
+    try:
+        values = _flattened(spelt_as_flags(document, _SYNONYMS))
+        own = CodeFields.model_fields.keys() - {"format_version"}
+        if not own & values.keys() or any(name[:4] in ("min_", "max_") for name in values):
+            return _parts(validate(_Document, values), Path(source).parent)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    return load_code(source), {}, {}
+
+
+def _flattened(document: dict[str, Any]) -> dict[str, Any]:
+    """The fields may stand in the tables `targets` and `settings`, as they do in `design.json`."""
+    tables = [document[name] for name in _TABLES if isinstance(document.get(name), dict)]
+    kept = ["format_version"] if "verdicts" in document else document.keys() - _TABLES
+    values = {name: document[name] for name in document if name in kept or not tables}
+    for table in (spelt_as_flags(table, _SYNONYMS) for table in tables):
+        for name in sorted(table.keys() & values.keys()):
+            raise InputError(f"The field '{name}' is given twice.")
+        values |= table
+    return values
+
+
+def _parts(read: _Document, folder: Path) -> tuple[CssCode | None, dict[str, Any], dict[str, Any]]:
+    values = {name: value for name, value in read if value is not None}
+    check_format_version(values.pop("format_version", None), FORMAT_VERSION)
+    targets = {f.name: values.pop(f.name) for f in fields(DesignTargets) if f.name in values}
+    DesignTargets(**targets)
+    code = None
+    if (name := values.pop("code", None)) is not None:
+        code = load_code(name if name.strip().lower() in catalog_names() else folder / name)
+    if read.schedule is not None:
+        values["schedule"] = load_schedule(folder / read.schedule)
+    if read.stages is not None:
+        stages = read.stages
+        is_name = isinstance(stages, str)
+        values["stages"] = (
+            str(stages).lower() if is_name else stages_from_document({"stages": stages})
+        )
+    idle, measurement = (values.pop(f"{kind}_noise", 0) for kind in ("idle", "measurement"))
+    return code, targets, values | {"noise": Noise(idle=idle, measurement=measurement)}

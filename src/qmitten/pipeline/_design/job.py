@@ -1,0 +1,32 @@
+"""What every step of a design run shares."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from qmitten._base.cluster import Scheduler
+from qmitten.pipeline._design.folder import DesignFolder
+from qmitten.pipeline._design.settings import Settings
+from qmitten.pipeline._design.targets import DesignTargets
+from qmitten.pipeline._results import SimulationResult
+
+
+@dataclass(frozen=True)
+class Job:
+    targets: DesignTargets
+    settings: Settings
+    folder: DesignFolder
+    threads: int
+    scheduler: Scheduler
+    deadline: float
+    report: Callable[[str | SimulationResult], None]
+
+    @property
+    def time_left(self) -> float:
+        return max(0, self.deadline - time.monotonic())
+
+    def options(self, share: float) -> dict[str, Any]:
+        """For a step that may take this share of the time that is left."""
+        limit = self.time_left * share
+        return {"seed": self.settings.seed, "threads": self.threads, "time_limit": limit}

@@ -1,0 +1,86 @@
+"""Holds an attempt to its targets, taking only the steps that each verdict needs."""
+
+from dataclasses import replace
+
+from qmitten.distance._bracket import lesser
+from qmitten.hardware._chip.tanner import node_count
+from qmitten.pipeline._design.attempt import Attempt
+from qmitten.pipeline._design.measurements import Measurements
+from qmitten.pipeline._design.verdicts import (
+    Verdict,
+    extrapolate,
+    judged,
+    shortfall,
+    shots_to_settle,
+)
+
+ON_ERRORS = "min_capacity", "max_logical_error_rate"
+
+
+class Trial:
+    """An attempt, judged up to the first target that it misses.
+
+    Attributes:
+        miss: That verdict. It may also be one that only an extrapolation speaks against.
+        rank: The least is the best: the one that got furthest, and then came closest.
+    """
+
+    def __init__(self, attempt: Attempt) -> None:
+        self.attempt, self.measurements = attempt, Measurements(attempt)
+        self.miss: Verdict | None = None
+        self.rank = (-len(attempt.job.targets.wanted), 0, 0.0)
+        attempt.enter()
+        for passed, name in enumerate(attempt.job.targets.wanted):
+            verdict = self.verdict(name)
+            if verdict.status == "missed":
+                self.miss, self.rank = verdict, (-passed, 1, shortfall(verdict))
+            elif verdict.status != "met" and (doubt := self._doubt(name)) > 1:
+                self.miss, self.rank = verdict, (-passed, 0, doubt)
+            if self.miss:
+                return
+
+    def verdict(self, name: str) -> Verdict:
+        attempt, code = self.attempt, self.attempt.code
+        wanted = attempt.job.targets.wanted[name]
+        if name in ON_ERRORS:
+            return self._on_errors(name, wanted)
+        if name in ("min_distance", "min_circuit_distance"):
+            sides = attempt.distance if name == "min_distance" else attempt.found.distance
+            bracket = lesser([sides.x, sides.z], "")  # type: ignore[misc]
+            return judged(name, wanted, bracket.lower, bracket.upper, str(bracket))
+        figure: float | None
+        match name:
+            case "min_k" | "max_qubits" | "max_check_weight":
+                figure = {"min_k": code.k, "max_qubits": code.n}.get(name, code.check_weight)
+            case "max_total_qubits":
+                memory = node_count(code)
+                figure = max((one.qubits for one in attempt.logic.sets.values()), default=memory)
+            case "min_throughput":
+                figure = max((one.throughput for one in attempt.logic.sets.values()), default=None)
+            case "max_cycle_ms":
+                figure = attempt.atoms.cycle_ms if attempt.atoms else None
+            case _:
+                figure = attempt.chip.complexity if attempt.chip else None
+        if figure is None:
+            return Verdict(name, wanted, "missed", None, None, "it could not be built")
+        found = f"{figure:,}" if isinstance(figure, int) else f"{figure:.2f}"
+        return judged(name, wanted, figure, figure, found)
+
+    def _on_errors(self, name: str, wanted: float) -> Verdict:
+        if not self.measurements.surgery:
+            return Verdict(name, wanted, "not_established", None, None, "there is no gadget")
+        result = self.measurements.surgery[0]
+        figure = result.capacity if name == "min_capacity" else result.rate_per_operation
+        assert figure is not None
+        counts = f"{result.errors:,} errors in {result.shots:,} shots at p = {result.p:g}"
+        found = f"{figure}, from {counts}" if result.shots else "no shots were taken"
+        verdict = judged(name, wanted, figure.low, figure.high, found)
+        if verdict.status != "not_established":
+            return verdict
+        rate = 1 / wanted if name == "min_capacity" else wanted
+        return replace(verdict, shots_needed=shots_to_settle(result, rate))
+
+    def _doubt(self, name: str) -> float:
+        """The factor by which even the hopeful end of an extrapolation falls short."""
+        guess = extrapolate(self.measurements.surgery) if name in ON_ERRORS else None
+        return guess.low * self.attempt.job.targets.capacity if guess else 0

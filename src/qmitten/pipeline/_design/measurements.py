@@ -1,0 +1,139 @@
+"""The simulations of one attempt: its memory, one logical operation, and the surface code."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
+
+from qmitten._base.cluster import open_executor
+from qmitten._base.errors import InputError
+from qmitten._base.files import write_text
+from qmitten.circuits import Schedule, load_schedule, memory_circuit, save_schedule
+from qmitten.circuits._schedule import check_schedule
+from qmitten.codes import CssCode
+from qmitten.pipeline._design.attempt import Attempt
+from qmitten.pipeline._results import SimulationResult
+from qmitten.pipeline._simulate import simulate
+from qmitten.pipeline._stats_log import StatsLog
+from qmitten.pipeline._surface_code import simulate_surface_code
+from qmitten.surgery import Gadget, gadget_schedule
+from qmitten.surgery._gadget_schedules import usual_effort
+
+# For the real-time analysis, if there is no atom array to give it.
+ASSUMED_CYCLE_MS = 1.0
+_MOST_SURFACE_DISTANCE = 35
+# Matching is quick, so a first look gives it more shots and more errors.
+_SURFACE_FACTOR = 5
+
+Curve = tuple[SimulationResult, ...]
+
+
+class Measurements:
+    def __init__(self, attempt: Attempt) -> None:
+        self._attempt, self._job, self._settings = attempt, attempt.job, attempt.job.settings
+
+    @cached_property
+    def surgery(self) -> Curve:
+        """Of X0*X1, or the nearest to it that the instruction sets have."""
+        logic, limits = self._attempt.logic, self._job.options(0.05)
+        name = next((n for n in ("XX", "X", "parallel-XX") if n in logic.gadgets), None)
+        if name:
+            gadget, place = logic.gadgets[name], f"gadgets/{name.lower()}"
+        elif logic.extractor:
+            product = "X0*X1" if self._attempt.code.k > 1 else "X0"
+            gadget, place = logic.extractor.activate(product, **limits), "extractor"
+        else:
+            return ()
+        schedule, capacity = self._schedule_of(gadget, place), self._job.targets.capacity
+        return self._curve(gadget, gadget._merge.n, schedule, "surgery.csv", 0.45, capacity)
+
+    @cached_property
+    def memory(self) -> Curve:
+        attempt, folder = self._attempt, self._job.folder.path / "circuits"
+        code, schedule, noise = attempt.code, attempt.schedule, self._settings.noise
+        for p in self._settings.p:
+            for basis in "XZ":
+                circuit = memory_circuit(
+                    code, basis=basis, rounds=attempt.rounds, p=p, schedule=schedule, noise=noise
+                )
+                write_text(folder / f"memory-{basis.lower()}-p{p}.stim", f"{circuit}\n")
+        return self._curve(code, code.n, schedule, "stats.csv", 0.8)
+
+    @cached_property
+    def surface_code(self) -> Curve:
+        job, settings, rounds = self._job, self._settings, self._attempt.rounds
+        distance = self._attempt.distance.upper or 0
+        if not 2 <= distance <= _MOST_SURFACE_DISTANCE:
+            return ()
+        factor = _SURFACE_FACTOR if settings.shots is None else 1
+        errors = settings.max_errors and settings.max_errors * factor
+
+        def at(p: float, seconds: float) -> SimulationResult:
+            job.report(f"The surface code at p = {p:g}")
+            shots = factor * settings.shots_at(0, distance**2 * rounds)
+            limits = shots, errors, settings.seed, executor, time.monotonic() + seconds
+            return simulate_surface_code(distance, p, rounds, settings.noise, *limits, log)
+
+        with (
+            open_executor(job.scheduler, 1) as executor,
+            StatsLog(job.folder.path / "surface.csv") as log,
+        ):
+            return self._at_each_rate(at, 1)
+
+    def _curve(
+        self,
+        source: CssCode | Gadget,
+        qubits: int,
+        schedule: Schedule,
+        file: str,
+        share: float,
+        capacity: float = 0,
+    ) -> Curve:
+        job, settings, rounds = self._job, self._settings, self._attempt.rounds
+        atoms = self._attempt.atoms
+
+        def at(p: float, seconds: float) -> SimulationResult:
+            is_lowest = p == settings.p[0]
+            [result] = simulate(
+                source,
+                p=p,
+                shots=settings.shots_at(p, qubits * rounds, capacity * is_lowest),
+                max_errors=settings.max_errors,
+                rounds=rounds,
+                schedule=schedule,
+                noise=settings.noise,
+                stages=settings.stages,
+                cycle_seconds=(atoms.cycle_ms if atoms else ASSUMED_CYCLE_MS) / 1000,
+                out=job.folder.path / file,
+                scheduler=job.scheduler,
+                progress=job.report,
+                seed=settings.seed,
+                threads=job.threads,
+                time_limit=seconds,
+            )
+            return result
+
+        return self._at_each_rate(at, share)
+
+    def _at_each_rate(self, at: Callable[[float, float], SimulationResult], share: float) -> Curve:
+        """The noisiest points finish first, and hand their unused time on to the others."""
+        deadline = time.monotonic() + self._job.time_left * share
+        backwards = reversed(list(enumerate(self._settings.p, 1)))
+        results = [at(p, max(0, deadline - time.monotonic()) / left) for left, p in backwards]
+        return tuple(results[::-1])
+
+    def _schedule_of(self, gadget: Gadget, place: str) -> Schedule:
+        """It begins from the code's. It is kept even if cut short, so that its shots stay valid."""
+        job, start = self._job, self._attempt.found.schedule
+        step, stamp = f"{place}/schedule.json", {"schedule": hash(start.layers)}
+        if job.folder.has(step, "code", stamp):
+            with suppress(InputError):
+                check_schedule(kept := load_schedule(job.folder.path / step), gadget._merge.checks)
+                return kept
+        job.report("Finding the schedule of the surgery")
+        effort = usual_effort(gadget) * self._settings.effort
+        plain = None if start.is_pipelined else start
+        schedule = gadget_schedule(gadget, start=plain, effort=effort, **job.options(0.1))
+        save_schedule(schedule, job.folder.path / step)
+        job.folder.note(step, "code", stamp)
+        return schedule

@@ -1,0 +1,184 @@
+"""The design run, from its arguments to `design.json`."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from qmitten._base.cluster import Scheduler, open_executor
+from qmitten._base.errors import InputError, check_type
+from qmitten._base.files import PathLike, write_json
+from qmitten._base.parallel import deadline_after, thread_count
+from qmitten.circuits import Noise, Schedule
+from qmitten.circuits._paulis import checks_of
+from qmitten.circuits._schedule import check_schedule
+from qmitten.codes import CssCode
+from qmitten.decoding import Stage
+from qmitten.hardware._atoms.compile import check_is_movable
+from qmitten.hardware._chip.compile import check_fits
+from qmitten.pipeline._design.candidates import Candidates
+from qmitten.pipeline._design.files import FILE_NAME, read_design_source
+from qmitten.pipeline._design.folder import DesignFolder
+from qmitten.pipeline._design.instruction_sets import injection_for
+from qmitten.pipeline._design.job import Job
+from qmitten.pipeline._design.judging import Trial
+from qmitten.pipeline._design.result import Design
+from qmitten.pipeline._design.settings import Settings
+from qmitten.pipeline._design.targets import DesignTargets
+from qmitten.pipeline._design.verdicts import Status, Verdict
+from qmitten.pipeline._points import check_has_logical_qubits
+from qmitten.pipeline._results import SimulationResult
+from qmitten.pipeline._search.results import SearchResult
+
+_OF_THE_CODE = "min_k", "max_qubits", "max_check_weight", "min_distance"
+
+
+def design(
+    source: DesignTargets | CssCode | PathLike,
+    *,
+    out: PathLike,
+    targets: DesignTargets | None = None,
+    p: float | Iterable[float] | None = None,
+    shots: int | None = None,
+    max_errors: int | None = None,
+    rounds: int | None = None,
+    schedule: Schedule | None = None,
+    pipelined: bool | None = None,
+    noise: Noise | None = None,
+    stages: str | Sequence[Stage] | None = None,
+    magic_distance: int | None = None,
+    effort: float | None = None,
+    attempts: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    scheduler: Scheduler = None,
+    time_limit: float | None = None,
+    progress: Callable[[str | SimulationResult], None] | None = None,
+) -> Design:
+    """Choose a code, schedule it, build its gadgets, lay it out, simulate it, and judge the result.
+
+    After a missed target it goes back for another schedule or code. Run again on the same folder,
+    it goes on from the work that is there. The arguments not listed are as for `simulate`.
+
+    Args:
+        source: Targets, a code, or a file of either. A file of targets may hold any of the
+            arguments too, which those given here replace. An earlier `design.json` is such a file.
+        targets: For a `source` that is a code.
+        p: The targets are judged at the lowest. By default they are 0.001 to 0.005, and without
+            `shots`, those of them above a single p are added.
+        shots: At each p. By default the run takes a first look, of up to 15 errors. That uses the
+            `fast` decoder, unless there is a target on errors.
+        magic_distance: Of the surface codes that hold the magic states. By default, 5.
+        effort: For the schedules, the layouts and a first look. By default, 1.
+        attempts: The most codes and schedules to try. By default, 4.
+        progress: Called with the name of each step, and with each simulation as it grows.
+    """
+    deadline, workers = deadline_after(time_limit), thread_count(threads)
+    code, given = source if isinstance(source, CssCode) else None, dict[str, Any]()
+    if isinstance(source, DesignTargets):
+        targets = targets or source
+    elif code is None:
+        code, fields, given = read_design_source(source)  # type: ignore[arg-type]
+        targets = targets or DesignTargets(**fields)
+    check_type(targets := targets or DesignTargets(), DesignTargets)
+    arguments = {
+        "p": p,
+        "shots": shots,
+        "max_errors": max_errors,
+        "rounds": rounds,
+        "schedule": schedule,
+        "pipelined": pipelined,
+        "noise": noise,
+        "stages": stages,
+        "magic_distance": magic_distance,
+        "effort": effort,
+        "attempts": attempts,
+        "seed": seed,
+    }
+    given |= {name: value for name, value in arguments.items() if value is not None}
+    settings = Settings.checked(targets, given)
+    _check_go_together(code, targets, settings)
+    with open_executor(scheduler, workers):
+        pass  # A wrong address is reported now, and not after the first steps.
+    folder, report = DesignFolder(out, code), progress or (lambda step: None)
+    job = Job(targets, settings, folder, workers, scheduler, deadline, report)
+
+    candidates, trials = Candidates(job, code), list[Trial]()
+    while attempt := candidates.after(trials):
+        trials.append(Trial(attempt))
+        if not trials[-1].miss or len(trials) == settings.attempts or not job.time_left:
+            break
+    begun = Design(
+        folder=folder.path,
+        targets=targets,
+        settings={"code": code and "code"} | settings.to_dict(),
+        verdicts=(),
+    )
+    done = _finished(begun, trials) if trials else _without_code(begun, job, candidates.search)
+    if trials and candidates.search and not attempt:
+        reason = f"There was no other code to try. {candidates.search.message}"
+        done = replace(done, notes=(*done.notes, reason))
+    write_json(folder.path / FILE_NAME, done.to_dict())
+    return done
+
+
+def _check_go_together(code: CssCode | None, targets: DesignTargets, settings: Settings) -> None:
+    if code is None:
+        if not targets.wanted:
+            raise InputError("Give a code, or a target such as --min-distance 10.")
+        if settings.schedule:
+            raise InputError("A schedule belongs to one code. Give the code too.")
+        return
+    check_has_logical_qubits(code)
+    injection_for(code, list(targets.instruction_sets or ()), settings.magic_distance)
+    if settings.schedule:
+        check_schedule(settings.schedule, checks_of(code))
+    if targets.max_cycle_ms or "atoms" in (targets.hardware or ()):
+        check_is_movable(code)
+    if targets.max_complexity or "chip" in (targets.hardware or ()):
+        check_fits(code, targets.grid, targets.margin)
+
+
+def _finished(begun: Design, trials: list[Trial]) -> Design:
+    """The best attempt takes every step, even if it has missed a target."""
+    best = min(trials, key=lambda trial: trial.rank)
+    attempt, measured = best.attempt, best.measurements
+    attempt.enter()
+    done = replace(
+        begun,
+        code=attempt.code,
+        distance=attempt.distance,
+        schedule=attempt.schedule,
+        circuit_distance=attempt.found.distance,
+        gadgets=attempt.logic.gadgets,
+        instruction_sets=attempt.logic.sets,
+        extractor=attempt.logic.extractor,
+        injection=attempt.injection,
+        atoms=attempt.atoms,
+        chip=attempt.chip,
+        surgery=measured.surgery,
+        results=measured.memory,
+        surface_code=measured.surface_code,
+        verdicts=tuple(map(best.verdict, begun.targets.wanted)),
+        attempts=tuple(_summary(trial, trial is best) for trial in trials),
+    )
+    return replace(done, notes=tuple(attempt.notes))
+
+
+def _summary(trial: Trial, is_chosen: bool) -> dict[str, Any]:
+    code, miss = trial.attempt.code, trial.miss
+    found = miss and (miss.found if miss.status == "missed" else "too far off, by extrapolation")
+    fields = {"code": code.name, "n": code.n, "k": code.k, "schedule": trial.attempt.variant}
+    return fields | {"missed": miss and miss.target, "found": found, "chosen": is_chosen}
+
+
+def _without_code(begun: Design, job: Job, search: SearchResult | None) -> Design:
+    assert search is not None
+    job.folder.switch(None)
+    is_final = search.end != "time_limit"
+    verdicts = []
+    for name, wanted in job.targets.wanted.items():
+        status: Status = "missed" if is_final and name in _OF_THE_CODE else "not_established"
+        verdicts.append(Verdict(name, wanted, status, None, None, "no code was found"))
+    message = search.message.replace("Another --shape", "In qmitten search, another --shape")
+    advice = "" if is_final else " Run it again to go on."
+    return replace(begun, verdicts=tuple(verdicts), notes=(message + advice,))

@@ -1,0 +1,134 @@
+"""What a processor is asked to do, and on what hardware."""
+
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, asdict, dataclass
+from typing import Any
+
+from qmitten._base.errors import InputError, check_integer, check_real
+from qmitten.hardware import AtomArray
+from qmitten.hardware._atoms.compile import check_aods
+from qmitten.hardware._atoms.plan import Aods
+from qmitten.hardware._chip.compile import MAX_GRID, MAX_MARGIN
+from qmitten.pipeline._design.instruction_sets import NAMES
+from qmitten.pipeline._search.targets import MAX_CHECK_WEIGHT, MAX_QUBITS
+
+PLATFORMS = "atoms", "chip"
+
+# The least and the greatest value of each target, in the order in which they are judged.
+RANGES: dict[str, tuple[float, float]] = {
+    "min_k": (1, MAX_QUBITS),
+    "max_qubits": (1, 10**15),
+    "max_check_weight": (2, MAX_CHECK_WEIGHT),
+    "min_distance": (1, MAX_QUBITS),
+    "min_circuit_distance": (1, MAX_QUBITS),
+    "max_total_qubits": (1, 10**15),
+    "min_throughput": (1, MAX_QUBITS),
+    "max_cycle_ms": (1e-6, 1e9),
+    "max_complexity": (1.0, 1e9),
+    "min_capacity": (1.0, 1e30),
+    "max_logical_error_rate": (1e-30, 1.0),
+}
+
+
+@dataclass(frozen=True)
+class DesignTargets:
+    """Each target that is not None gets a verdict.
+
+    Attributes:
+        max_qubits: Data qubits.
+        max_total_qubits: The most in use at once: data, the gadgets' ancillas, and one a check.
+        min_throughput: Logical operations in one logical cycle.
+        max_cycle_ms: Of one round of syndrome extraction on the atom array.
+        max_complexity: C_hw of the chip.
+        min_capacity: The logical operations expected before an error, at the design's lowest `p`.
+        max_logical_error_rate: For each logical operation, which is 1 / capacity.
+        instruction_sets: Any of "basic", "high-throughput" and "fixed-gadget", or "all" or "none".
+            By default the first, and the second too if the throughput calls for it.
+        hardware: "atoms", "chip", "all" or "none". By default, each that suits the code.
+        aods: As for `plan_atoms`. The next three are those of `AtomArray`.
+        grid: As for `layout_chip`, and so is `margin`.
+
+    >>> DesignTargets(min_distance=10, min_throughput=30).instruction_sets
+    ('basic', 'high-throughput')
+    """
+
+    _: KW_ONLY
+    min_k: int | None = None
+    max_qubits: int | None = None
+    max_check_weight: int | None = None
+    min_distance: int | None = None
+    min_circuit_distance: int | None = None
+    max_total_qubits: int | None = None
+    min_throughput: int | None = None
+    max_cycle_ms: float | None = None
+    max_complexity: float | None = None
+    min_capacity: float | None = None
+    max_logical_error_rate: float | None = None
+    instruction_sets: str | Iterable[str] | None = None
+    hardware: str | Iterable[str] | None = None
+    aods: Aods = 2
+    spacing: float = AtomArray.spacing
+    acceleration: float = AtomArray.acceleration
+    gate_distance: float = AtomArray.gate_distance
+    grid: int = 500
+    margin: int = 1
+
+    def __post_init__(self) -> None:
+        values = vars(self)
+        for name, given in self.wanted.items():
+            low, high = RANGES[name]
+            values[name] = (
+                check_integer(name, given, low, int(high))
+                if isinstance(low, int)
+                else check_real(name, given, low, high)
+            )
+        usual = NAMES[: 1 if (self.min_throughput or 1) == 1 else 2]
+        sets = _chosen("instruction set", self.instruction_sets, NAMES)
+        values.update(
+            asdict(self.array),
+            instruction_sets=usual if sets is None else sets,
+            hardware=_chosen("hardware", self.hardware, PLATFORMS),
+            aods=check_aods(self.aods),
+            grid=check_integer("The grid", self.grid, 1, MAX_GRID),
+            margin=check_integer("The margin", self.margin, 0, MAX_MARGIN),
+        )
+        for name, platform in ("max_cycle_ms", "atoms"), ("max_complexity", "chip"):
+            if name in self.wanted and not self.allows(platform):
+                raise InputError(f"The target {name} needs {platform} among the hardware.")
+        if not self.instruction_sets and (self.min_throughput or self.capacity):
+            raise InputError("A target for logical operations needs an instruction set.")
+
+    @property
+    def wanted(self) -> dict[str, float]:
+        """The targets that are set."""
+        return {name: value for name in RANGES if (value := getattr(self, name)) is not None}
+
+    @property
+    def capacity(self) -> float:
+        """That which the two targets on errors call for, or 0."""
+        rate = self.max_logical_error_rate
+        return max(self.min_capacity or 0, 1 / rate if rate else 0)
+
+    @property
+    def array(self) -> AtomArray:
+        return AtomArray(
+            spacing=self.spacing, acceleration=self.acceleration, gate_distance=self.gate_distance
+        )
+
+    def allows(self, platform: str) -> bool:
+        return self.hardware is None or platform in self.hardware
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: list(v) if isinstance(v, tuple) else v for name, v in asdict(self).items()}
+
+
+def _chosen(what: str, given: object, known: tuple[str, ...]) -> tuple[str, ...] | None:
+    """Names may also be joined by commas."""
+    if given is None:
+        return None
+    texts = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    words = (word for text in texts for word in str(text).split(","))
+    names = {"-".join(word.lower().replace("_", " ").split()) for word in words}
+    for name in sorted(names - {*known, "all", "both", "none"}):
+        raise InputError(f"Unknown {what} {name!r}. Choose {', '.join(known)}, all or none.")
+    return tuple(name for name in known if names & {name, "all", "both"})

@@ -1,0 +1,147 @@
+"""Whether a target is met, missed, or not established."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from scipy.special import gammaincinv
+
+from qmitten.pipeline._results import SimulationResult
+
+Status: TypeAlias = Literal["met", "missed", "not_established"]
+
+TITLES = {
+    "min_k": "logical qubits",
+    "max_qubits": "data qubits",
+    "max_check_weight": "check weight",
+    "min_distance": "distance",
+    "min_circuit_distance": "circuit distance",
+    "max_total_qubits": "qubits in all",
+    "min_throughput": "throughput",
+    "max_cycle_ms": "cycle time in ms",
+    "max_complexity": "chip complexity",
+    "min_capacity": "processing capacity",
+    "max_logical_error_rate": "error rate an operation",
+}
+
+_FEWEST_ERRORS_TO_FIT = 5
+_MOST_POINTS_TO_FIT = 3
+# Above so many errors a shot, a curve bends towards 1.
+_HIGHEST_RATE_TO_FIT = 0.3
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Only a proof, a count or a whole 95% interval meets or misses a target.
+
+    Attributes:
+        target: The name of a field of `DesignTargets`, whose value is `wanted`.
+        low: With `high`, the range in which the design's figure lies. None is no bound.
+        found: The same for a person to read, or why there is no figure.
+        shots_needed: In all, to settle a target on errors if the rate stays as it has been seen.
+    """
+
+    target: str
+    wanted: float
+    status: Status
+    low: float | None
+    high: float | None
+    found: str
+    shots_needed: int | None = None
+
+    @property
+    def demand(self) -> str:
+        """Such as "≥ 10"."""
+        return f"{'≤' if self.target.startswith('max_') else '≥'} {self.wanted:g}"
+
+    @property
+    def evidence(self) -> str:
+        """`found`, and the shots that are needed."""
+        shots = self.shots_needed
+        return self.found + (f"; it would take about {shots:.1e} shots" if shots else "")
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class Extrapolation:
+    """A power law through the rates per operation at higher p. It is no measurement.
+
+    Attributes:
+        low: With `high`, two standard errors of the fit. They say nothing of whether the law holds.
+        fitted: The physical error rates from which it comes.
+    """
+
+    p: float
+    rate: float
+    low: float
+    high: float
+    exponent: float
+    fitted: tuple[float, ...]
+
+    def __str__(self) -> str:
+        points = ", ".join(f"{p:g}" for p in self.fitted)
+        return f"{self.rate:.0e} an operation (extrapolated from p = {points}; not measured)"
+
+
+def judged(
+    target: str, wanted: float, low: float | None, high: float | None, found: str
+) -> Verdict:
+    least, most = low or 0, math.inf if high is None else high
+    if target.startswith("max_"):
+        is_met, is_missed = most <= wanted, least > wanted
+    else:
+        is_met, is_missed = least >= wanted, most < wanted
+    status: Status = "met" if is_met else "missed" if is_missed else "not_established"
+    return Verdict(target, wanted, status, low, high, found)
+
+
+def shortfall(verdict: Verdict) -> float:
+    """The factor by which a missed target is missed."""
+    if verdict.target.startswith("max_"):
+        return (verdict.low or math.inf) / verdict.wanted
+    return verdict.wanted / verdict.high if verdict.high else math.inf
+
+
+def shots_to_settle(result: SimulationResult, rate: float) -> int | None:
+    """The shots at which the interval leaves out a `rate` per operation. None if it never would.
+
+    With no errors so far, it supposes that there will be none.
+    """
+    wanted = -math.expm1(len(result.measured) * math.log1p(-min(rate, 1 - 1e-12)))
+    seen = result.errors / max(1, result.shots)
+    if not seen:
+        return math.ceil(math.log(0.025) / math.log1p(-wanted))
+    shots = float(result.shots)
+    while shots < 1e12 / min(seen, wanted):
+        errors = seen * shots
+        if not gammaincinv(errors, 0.025) <= wanted * shots <= gammaincinv(errors + 1, 0.975):
+            return max(result.shots + 1, int(float(f"{shots:.2g}")))
+        shots *= 1.05
+    return None
+
+
+def extrapolate(results: Sequence[SimulationResult]) -> Extrapolation | None:
+    """To the lowest p, which comes first, if that has too few errors and two others have enough."""
+    if not results or results[0].errors >= _FEWEST_ERRORS_TO_FIT or not (goal := results[0].p):
+        return None
+    points = [
+        (r.p, r.rate_per_operation.estimate, r.errors)
+        for r in results
+        if r.rate_per_operation
+        and _FEWEST_ERRORS_TO_FIT <= r.errors <= _HIGHEST_RATE_TO_FIT * r.shots
+    ]
+    if len(points) < 2:
+        return None
+    p, rates, errors = np.array(points[:_MOST_POINTS_TO_FIT]).T
+    terms = np.column_stack([np.ones(len(p)), np.log(p / goal)])
+    covariance = np.linalg.pinv(terms.T * errors @ terms)
+    level, exponent = covariance @ (terms.T * errors) @ np.log(rates)
+    if exponent < 1:
+        return None
+    spread = 2 * math.sqrt(covariance[0, 0])
+    rate, low, high = (math.exp(np.clip(level + s, -600, 0)) for s in (0, -spread, spread))
+    return Extrapolation(goal, rate, low, high, float(exponent), tuple(p.tolist()))
