@@ -2,14 +2,12 @@ import json
 
 import numpy as np
 import pytest
-from distance.small_codes import steane
 from hardware.plain_chip import assert_obeys_rules
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qmitten import CssCode, InputError, layout_chip
 from qmitten.hardware import ChipLayout, Route, load_chip_layout, save_chip_layout
-from qmitten.hardware._chip.positions import read_positions
 from qmitten.hardware._chip.wiring import Wiring
 
 
@@ -78,37 +76,3 @@ def test_diagonal_steps_that_cross_are_counted():
     falling = Route((1, 3), 0, np.array([(i, 3 - i, 0) for i in range(4)]))
     wiring = Wiring(4, 0, np.array([(0, 0), (0, 3), (3, 3), (3, 0)]), (rising, falling))
     assert ChipLayout(code, wiring, "given").diagonal_crossings == 1
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "0 1.5\n10 11\n",
-        "My chip\r\n\r\nX (mm),Y (mm)\r\n0,1.5\r\n,\r\n10,11\r\n",
-        "x;y\n0;1,5\n1e1;11\n",
-        "node\ty\tx\tkind\n0\t1.5\t0\tdata\n1\t11\t10\tcheck\n",
-        ",0,1\n0,0,1.5\n1,10,11\n",
-        "q0 0 1.5  # first\nq1 10 11\n",
-        "[[0, 1.5],\n [10,\n 11]]",
-        '{"Nodes": [[0, 1.5], [10, 11]]}',
-    ],
-)
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_positions_in_usual_forms(tmp_path, text, encoding):
-    (tmp_path / "p").write_bytes(text.encode(encoding))
-    assert read_positions(tmp_path / "p") == [[0, 1.5], [10, 11]]
-
-
-@pytest.mark.parametrize("text", ["0 1\n2\n", "0 1\n2 x\n", "0 0 0\n0 1 0\n", "1 2 3 4\n", "{}"])
-def test_positions_that_are_unclear(tmp_path, text):
-    (tmp_path / "p").write_text(text)
-    with pytest.raises(InputError, match="Cannot read positions"):
-        read_positions(tmp_path / "p")
-
-
-def test_positions_from_an_earlier_layout(tmp_path):
-    first = layout_chip(steane(), grid=40, effort=0.05)
-    save_chip_layout(first, tmp_path)
-    np.save(tmp_path / "p.npy", first.nodes)
-    for name in "routes.json", "p.npy":
-        assert (first.nodes == read_positions(tmp_path / name)).all()

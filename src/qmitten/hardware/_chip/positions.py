@@ -1,18 +1,22 @@
 """Users' own coordinates for the nodes, from arrays and from files."""
 
 import io
-import re
+from typing import Annotated
 
 import numpy as np
+import pydantic
 from numpy.typing import ArrayLike, NDArray
 
-from qmitten._base.documents import lower_keys, read_document
+from qmitten._base.documents import Fields, read_document, validate
 from qmitten._base.errors import InputError, check_type, first_line
 from qmitten._base.files import PathLike, decode_text, read_bytes
 from qmitten.codes import CssCode
+from qmitten.hardware._chip.point_text import parse_points
 from qmitten.hardware._chip.tanner import node_count
 
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.I)
+
+class _Document(Fields):
+    nodes: list[Annotated[list[pydantic.FiniteFloat], pydantic.Field(min_length=2, max_length=2)]]
 
 
 def checked_positions(positions: ArrayLike, code: CssCode) -> NDArray[np.float64]:
@@ -39,50 +43,20 @@ def read_positions(path: PathLike) -> ArrayLike:
     data = read_bytes(path)
     try:
         if data.startswith(b"\x93NUMPY"):
-            return np.asarray(np.load(io.BytesIO(data), allow_pickle=False))
+            return _array(data)
         text = decode_text(data)
+        if "\0" in text:
+            raise InputError("It is neither text nor `.npy`. Save a spreadsheet as CSV.")
         if not text.lstrip().startswith("{"):
-            return _rows(text)
-        nodes: ArrayLike | None = lower_keys(read_document(path)).get("nodes")
-        if nodes is None:
-            raise InputError("It has no field 'nodes'.")
-        return nodes
-    except (ValueError, MemoryError, EOFError) as error:
-        raise InputError(f"Cannot read positions from {path}. {first_line(error)}") from None
+            return parse_points(text)
+        return validate(_Document, read_document(path)).nodes
+    except InputError as error:
+        raise InputError(f"Cannot read positions from {path}. {error}") from None
 
 
-def _rows(text: str) -> list[list[float]]:
-    """A first column may label the rows. Columns named x and y may stand anywhere."""
-    text = re.sub(r"(?m)(^|\s)(#|%|//).*", "", text)
-    if text.lstrip().startswith(("[", "(")):
-        text = re.sub(r"[\])]\s*,?", "\n", " ".join(text.split()))
-    rows: list[list[float]] = []
-    columns, width = None, 0
-    for number, line in enumerate(text.split("\n"), 1):
-        line = re.sub(r"""["'\[\]()]""", "", line).strip(" ").rstrip(",;\t| ")
-        mark = next((mark for mark in ";\t|," if mark in line), None)
-        cells = [cell.strip().lower() for cell in line.split(mark)]
-        numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-        is_numbering = cells == ["", "0", "1"]
-        if not any(cells) or (not rows and (numbers < 2 or is_numbering)):
-            names = [re.split(r"[\W_]", cell)[0] for cell in cells]
-            if "x" in names and "y" in names:
-                columns = names.index("x"), names.index("y")
-            continue
-        width = width or len(cells)
-        is_whole = len(cells) == width and (max(columns) < width if columns else width <= 3)
-        pair = [cells[i] for i in columns or (-2, -1)] if is_whole else []
-        if not pair or not all(map(_NUMBER.fullmatch, pair)):
-            raise InputError(f"Line {number} should have an x and a y, and is {line[:40]!r}.")
-        rows.append([float(cell.replace(",", ".")) for cell in pair])
-    if width == 3 and not columns:
-        _check_are_labels(text, len(rows))
-    return rows
-
-
-def _check_are_labels(text: str, count: int) -> None:
-    """Three numbers might as well be x, y and z."""
-    firsts = [re.split(r"[\s,;|]+", line.strip(" \t\"'[("))[0] for line in text.split("\n")]
-    labels = [first for first in firsts if first][-count:]
-    if len(set(labels)) < count:
-        raise InputError("It has three columns. Name two of them x and y, in a first line.")
+def _array(data: bytes) -> NDArray[np.float64]:
+    try:
+        array = np.asarray(np.load(io.BytesIO(data), allow_pickle=False))
+        return array.astype(np.float64, casting="same_kind")
+    except Exception as error:  # Damage surfaces as any of a dozen errors of NumPy's reader.
+        raise InputError(first_line(error)) from None
