@@ -51,7 +51,7 @@ def test_a_description_reads_back(tmp_path, preset):
         ("[[stages]]\niterations = 3", "stage 0: The type is missing"),
         ('[[stages]]\ntype = "osd"', "'osd' is unknown.*relay"),
         (TOML + "gaps = 1", "stage 2: Unknown setting 'gaps'"),
-        (TOML + 'gap = "1"', "stage 2: gap must be a number"),
+        (TOML + 'gap = "wide"', "stage 2: gap must be a number"),
         (TOML + "gap = 1\nGAP = 0", "stage 2: .*twice"),
         ("iterations = 3\n" + TOML, "Unknown field 'iterations'"),
         ("format_version = 2\n" + TOML, "Upgrade"),
@@ -65,3 +65,14 @@ def test_a_fault_is_named_with_its_file(tmp_path, text, message):
     path.write_text(text)
     with pytest.raises(InputError, match=rf"mine\.toml.*{message}"):
         read_stages(path)
+
+
+def test_names_and_numbers_as_people_type_them(tmp_path):
+    (tmp_path / "plain.toml").write_text(
+        '[[stages]]\ntype = "integer_program"\nmodel = "one_basis"\nfirst_columns = 50\ngap = 0.5'
+    )
+    (tmp_path / "typed.toml").write_text(
+        '[[Stages]]\nType = "Integer program"\nmodel = " One-Basis"\n'
+        'first-columns = 5e1\ngap = ".5"'
+    )
+    assert read_stages(tmp_path / "typed.toml") == read_stages(tmp_path / "plain.toml")

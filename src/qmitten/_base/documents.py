@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
 import pydantic
 
@@ -15,7 +15,11 @@ from qmitten._base.files import PathLike, make_folder, read_text
 Schema = TypeVar("Schema", bound=pydantic.BaseModel)
 
 _STRAIGHT_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
-
+_TOML_HINTS = (
+    ("Invalid value", "Text needs quotes, and true and false are in lower case."),
+    ("Expected '='", "Write name = value, and put # before a title."),
+    ("Expected newline", 'Write a number as 1200.5, text as "2x4", and a list as [1, 2].'),
+)
 
 Index = Annotated[int, pydantic.Field(ge=0, lt=2**31)]
 
@@ -25,6 +29,21 @@ class Fields(pydantic.BaseModel):
     @classmethod
     def _any_case(cls, document: Any) -> Any:
         return lower_keys(document)
+
+
+class Options(pydantic.BaseModel):
+    """A typed file in which every field is known."""
+
+    model_config = pydantic.ConfigDict(extra="forbid")
+
+    @pydantic.field_validator("*", mode="before")
+    @classmethod
+    def _true_is_no_number(cls, value: Any, info: pydantic.ValidationInfo) -> Any:
+        kinds = get_args(cls.model_fields[str(info.field_name)].annotation)
+        values = value if isinstance(value, list) else [value]
+        if bool not in kinds and any(isinstance(item, bool) for item in values):
+            raise ValueError("true and false have no meaning here")
+        return value
 
 
 def read_document(path: PathLike) -> dict[str, Any]:
@@ -46,7 +65,8 @@ def read_document(path: PathLike) -> dict[str, Any]:
             raise InputError(f"{path} must hold a JSON object, with named fields.")
         return document
     assert failure is not None
-    raise InputError(f"{path} is not valid {'JSON' if is_json else 'TOML'}: {first_line(failure)}")
+    kind, hint = ("JSON", "") if is_json else ("TOML", _toml_hint(failure))
+    raise InputError(f"{path} is not valid {kind}: {first_line(failure)}{hint}")
 
 
 def lower_keys(document: Any) -> Any:
@@ -123,6 +143,10 @@ def own_folder(folder: PathLike, document: str, field: str, *others: str, rival:
     elif taken := [name for name in others if (target / name).exists()]:
         raise InputError(f"{target} already has a {taken[0]}. Choose another folder.")
     return target
+
+
+def _toml_hint(failure: Exception) -> str:
+    return next((f". {hint}" for start, hint in _TOML_HINTS if str(failure).startswith(start)), "")
 
 
 def _parse_json(text: str) -> Any:

@@ -2,9 +2,12 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, get_type_hints
 
-from qmitten._base.documents import check_format_version, lower_keys, read_document
+import pydantic
+
+from qmitten._base.documents import check_format_version, lower_keys, read_document, spelt_as_flags
 from qmitten._base.errors import InputError, check_integer
 from qmitten._base.files import PathLike
 from qmitten.decoding._stages import STAGE_TYPES, Stage, type_name
@@ -35,7 +38,7 @@ def stages_from_document(document: dict[str, Any]) -> tuple[Stage, ...]:
     stages = []
     for number, entry in enumerate(listed):
         try:
-            stages.append(_stage(lower_keys(entry)))
+            stages.append(_stage(spelt_as_flags(entry, {})))
         except ValueError as error:
             raise InputError(f"In stage {number}: {error}") from None
     return tuple(stages)
@@ -43,7 +46,7 @@ def stages_from_document(document: dict[str, Any]) -> tuple[Stage, ...]:
 
 def _stage(settings: dict[str, Any]) -> Stage:
     typed = settings.pop("type", None)
-    kind = STAGE_TYPES.get(str(typed).strip().lower())
+    kind = STAGE_TYPES.get(_as_name(str(typed)))
     if kind is None:
         found = "is missing" if typed is None else f"{typed!r} is unknown"
         raise InputError(f"The type {found}. The types are {', '.join(STAGE_TYPES)}.")
@@ -51,4 +54,18 @@ def _stage(settings: dict[str, Any]) -> Stage:
     for name in settings:
         if name not in known:
             raise InputError(f"Unknown setting '{name}'. The settings are {', '.join(known)}.")
-    return kind(**settings)
+    hints = get_type_hints(kind)
+    return kind(**{name: _tidied(value, hints[name]) for name, value in settings.items()})
+
+
+def _as_name(text: str) -> str:
+    return "_".join(text.lower().replace("-", " ").split())
+
+
+def _tidied(value: Any, hint: Any) -> Any:
+    """Such as "Full", "5" and 5.0. What does not fit is left for the stage to refuse."""
+    forms = [value, _as_name(value)] if isinstance(value, str) else [value]
+    for form in forms if isinstance(value, str | float) else ():
+        with suppress(pydantic.ValidationError):
+            return pydantic.TypeAdapter(hint).validate_python(form)
+    return value

@@ -86,6 +86,9 @@ def test_target_files_in_usual_forms(tmp_path, text, encoding):
     [
         ("min_distanse = 8", "Unknown field 'min_distanse'"),
         ("min_k = 2\n[targets]\nmin_k = 3", "twice"),
+        ("min_k = true", "'min_k': true and false"),
+        ("p = [0.001, false]", "'p': true and false"),
+        ("[[targets]]\nmin_k = 2\n[settings]\nseed = 1", "one table"),
         ("min_k = 0", "min_k must be"),
         ('min_k = 1\nhardware = "ions"', "Unknown hardware 'ions'"),
         ('max_cycle_ms = 5\nhardware = "chip"', "needs atoms"),
@@ -96,3 +99,9 @@ def test_bad_target_files(tmp_path, text, message):
     (tmp_path / "t.toml").write_text(text)
     with pytest.raises(InputError, match=f"t.toml.*{message}"):
         read_design_source(tmp_path / "t.toml")
+
+
+def test_another_tools_code_file_is_not_taken_for_targets(tmp_path):
+    (tmp_path / "c.json").write_text('{"max_weight": 4, "checks": {"X": [[0, 1, 2, 3]]}}')
+    code, targets, _ = read_design_source(tmp_path / "c.json")
+    assert (code.k, targets) == (3, {})

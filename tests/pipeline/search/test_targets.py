@@ -82,6 +82,7 @@ def test_a_file_of_targets(tmp_path):
     ("text", "message"),
     [
         ("min_k = 3", "'min_distance' is missing"),
+        ("min_distance = true", "true and false"),
         ("distance = 3", "Unknown field 'distance'"),
         ("min_distance = 3\nmin-distance = 4", "given twice"),
         ("min_distance = 3\nmin_rate = '1/0'", "Cannot read the rate"),

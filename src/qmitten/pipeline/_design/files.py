@@ -5,9 +5,13 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import pydantic
-
-from qmitten._base.documents import check_format_version, read_document, spelt_as_flags, validate
+from qmitten._base.documents import (
+    Options,
+    check_format_version,
+    read_document,
+    spelt_as_flags,
+    validate,
+)
 from qmitten._base.errors import InputError
 from qmitten._base.files import PathLike
 from qmitten.circuits import Noise, load_schedule
@@ -29,9 +33,7 @@ _TABLES = "targets", "settings"
 _Names: TypeAlias = str | list[str] | None
 
 
-class _Document(pydantic.BaseModel):
-    model_config = pydantic.ConfigDict(extra="forbid")
-
+class _Document(Options):
     min_k: int | None = None
     max_qubits: int | None = None
     max_check_weight: int | None = None
@@ -78,7 +80,9 @@ def read_design_source(source: PathLike) -> tuple[CssCode | None, dict[str, Any]
     try:
         values = _flattened(spelt_as_flags(document, _SYNONYMS))
         own = CodeFields.model_fields.keys() - {"format_version"}
-        if not own & values.keys() or any(name[:4] in ("min_", "max_") for name in values):
+        # Other tools' code files have fields such as `min_distance` beside their checks.
+        has_targets = "checks" not in values and any(n[:4] in ("min_", "max_") for n in values)
+        if has_targets or not own & values.keys():
             return _parts(validate(_Document, values), Path(source).parent)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
@@ -87,7 +91,9 @@ def read_design_source(source: PathLike) -> tuple[CssCode | None, dict[str, Any]
 
 def _flattened(document: dict[str, Any]) -> dict[str, Any]:
     """The fields may stand in the tables `targets` and `settings`, as they do in `design.json`."""
-    tables = [document[name] for name in _TABLES if isinstance(document.get(name), dict)]
+    tables = [document[name] for name in _TABLES if name in document]
+    if not all(isinstance(table, dict) for table in tables):
+        raise InputError("'targets' and 'settings' must each be one table, such as [targets].")
     kept = ["format_version"] if "verdicts" in document else document.keys() - _TABLES
     values = {name: document[name] for name in document if name in kept or not tables}
     for table in (spelt_as_flags(table, _SYNONYMS) for table in tables):
@@ -111,7 +117,7 @@ def _parts(read: _Document, folder: Path) -> tuple[CssCode | None, dict[str, Any
         stages = read.stages
         is_name = isinstance(stages, str)
         values["stages"] = (
-            str(stages).lower() if is_name else stages_from_document({"stages": stages})
+            str(stages).strip().lower() if is_name else stages_from_document({"stages": stages})
         )
     idle, measurement = (values.pop(f"{kind}_noise", 0) for kind in ("idle", "measurement"))
     return code, targets, values | {"noise": Noise(idle=idle, measurement=measurement)}

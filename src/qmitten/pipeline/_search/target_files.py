@@ -3,9 +3,13 @@
 from fractions import Fraction
 from typing import Any
 
-import pydantic
-
-from qmitten._base.documents import check_format_version, read_document, spelt_as_flags, validate
+from qmitten._base.documents import (
+    Options,
+    check_format_version,
+    read_document,
+    spelt_as_flags,
+    validate,
+)
 from qmitten._base.errors import InputError
 from qmitten._base.files import PathLike
 from qmitten.codes._code_documents import group_from_fields
@@ -17,9 +21,7 @@ FORMAT_VERSION = 1
 _SYNONYMS = {"group": "groups", "structured": "self_adjoint", "shapes": "shape"}
 
 
-class _Document(pydantic.BaseModel):
-    model_config = pydantic.ConfigDict(extra="forbid")
-
+class _Document(Options):
     min_distance: int | None = None
     min_k: int | None = None
     min_rate: float | str | None = None
