@@ -41,3 +41,8 @@ def test_limits_are_inclusive_and_named():
 
 def test_other_errors_are_cut_to_a_line():
     assert [first_line(ValueError("\none\ntwo")), first_line(KeyError())] == ["one", "KeyError"]
+
+
+def test_a_whole_number_past_the_floats_is_out_of_range():
+    with pytest.raises(InputError, match="from 0 to 1, not inf"):
+        check_real("p", 10**400, 0, 1)

@@ -67,3 +67,9 @@ def test_unwritable_paths_are_named(tmp_path):
 )
 def test_formatted_json_reads_back(value):
     assert json.loads(format_json(value)) == value
+
+
+@pytest.mark.parametrize("name", ["a\0", "\ud800"], ids=["null", "surrogate"])
+def test_a_name_that_no_file_can_have(name):
+    with pytest.raises(InputError, match="cannot be the name"):
+        read_text(name)

@@ -25,7 +25,10 @@ def check_real(name: str, value: object, low: float, high: float = math.inf) -> 
     """Return `value` as a float, after checking that it lies in `[low, high]`. NaN never does."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{name} must be a number, not {value!r}.")
-    number = float(value)
+    try:
+        number = float(value)
+    except OverflowError:
+        number = -math.inf if value < 0 else math.inf
     if not low <= number <= high:
         allowed = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
         raise InputError(f"{name} must be {allowed}, not {number:g}.")

@@ -40,6 +40,8 @@ def file_errors(action: str, path: PathLike) -> Iterator[None]:
 
 
 def read_bytes(path: PathLike) -> bytes:
+    if re.search("[\0\ud800-\udc7f\udd00-\udfff]", str(path)):  # JSON can spell these.
+        raise InputError(f"{str(path)!r} cannot be the name of a file.")
     with file_errors("read", path):
         if Path(path).stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"{path} is larger than the limit of 2 GiB.")

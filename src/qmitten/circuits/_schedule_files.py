@@ -1,5 +1,6 @@
 """Schedule files."""
 
+import os
 from pathlib import Path
 
 import pydantic
@@ -60,7 +61,7 @@ def load_schedule(path: PathLike) -> Schedule:
 
 def load_with_witnesses(path: PathLike) -> tuple[Schedule, list[FaultSet]]:
     """The witnesses are unchecked. The file's lower bounds could not be checked, and are left."""
-    file = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+    file = Path(path) / FILE_NAME if os.path.isdir(path) else Path(path)  # noqa: PTH112
     with read_versioned(file, "a schedule", FORMAT_VERSION) as document:
         checked = validate(_Document, document)
         schedule = Schedule(map(_pairs, checked.layers), depth=checked.depth)

@@ -1,5 +1,6 @@
 """Between codes and the documents that describe them."""
 
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -137,7 +138,7 @@ def _binary(matrix: BinaryMatrix | BaseMatrix, folder: Path) -> MatrixLike:
     if isinstance(matrix, str):
         if set(matrix) <= set("01,; \t\n"):
             return parse_dense(matrix)
-        if "+" in matrix and not (folder / matrix).exists():
+        if "+" in matrix and not os.path.exists(folder / matrix):  # noqa: PTH110
             raise InputError(f"{matrix!r} is a ring element, so the code needs a 'group'.")
         return read_matrix(folder / matrix)
     rows: list[Any] = matrix
