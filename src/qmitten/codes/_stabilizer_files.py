@@ -86,5 +86,6 @@ def _is_pauli(cell: str) -> bool:
     try:
         parse_pauli(cell, "")
     except InputError:
-        return False
+        # With a qubit past the limit it is still one, and loading it names the limit.
+        return bool(re.fullmatch(r"[+-]?([XYZ]\d+[*\s]*)+", cell))
     return True
