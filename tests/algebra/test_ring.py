@@ -113,3 +113,8 @@ def test_any_text_is_read_or_refused(text):
 def test_bad_base_matrices_are_refused(rows):
     with pytest.raises(InputError, match="base matrix"):
         RingMatrix(cyclic_group(3), rows)
+
+
+@pytest.mark.parametrize("text", ["X^-1", "x⁻¹", "x^11"])
+def test_an_inverse_in_either_case(text):
+    assert RingElement(TORUS, text).support == (66,)

@@ -143,3 +143,10 @@ def test_ctrl_c_prints_the_results_so_far(qmitten, monkeypatch):
     monkeypatch.setattr(pipeline, "simulate", interrupted)
     outcome = qmitten("simulate steane --p 0 --p 0.002 --shots 10 --json", status=130)
     assert [(r["p"], r["shots"]) for r in outcome.json["results"]] == [(0, 10)]
+
+
+def test_decode_says_when_a_model_has_no_split(qmitten):
+    line = "decode --dem chain.dem --in shots.01 --out out"
+    assert qmitten(f"{line} --json").json["has_basis_split"] is False
+    outcome = qmitten(line)
+    assert "plain model" in outcome.out + outcome.err

@@ -161,3 +161,10 @@ def test_a_detector_with_very_many_mechanisms(preset):
     model = ";".join(f"error(0.0001) D0 D{i + 1} L{i % 3}" for i in range(900))
     shots = np.hstack([np.ones((6, 1)), np.eye(6, 900)])
     assert predictions(model, preset, shots) == np.tile(np.eye(3), (2, 1)).tolist()
+
+
+def test_mixed_detectors_decode_on_the_plain_model(preset):
+    # Of three Paulis on one qubit, each fires the detectors of the other two.
+    model = "error(0.01) D0 D1 L0; error(0.01) D1 D2 L1; error(0.01) D0 D2 L2"
+    assert not decoder_for(model, preset).has_basis_split
+    assert predictions(model, preset, [[1, 1, 0], [0, 1, 1], [1, 0, 1]]) == np.eye(3).tolist()

@@ -70,7 +70,7 @@ def test_some_part_finds_a_lightest_logical_from_each_of_its_columns(seed, parts
     checks, logicals = sparse_checks(seed, dimension=5)
     weight, lightest = lightest_by_enumeration(checks, logicals)
     assume(weight)
-    graph, stop = proof_of(problem_of(checks, logicals))._graph, _native.StopFlag()
+    graph, stop = proof_of(problem_of(checks, logicals))._graph.kernel, _native.StopFlag()
     for start in min(lightest):
         order = np.roll(np.arange(checks.shape[1], dtype=np.int32), -start)
         found = [
@@ -82,7 +82,7 @@ def test_some_part_finds_a_lightest_logical_from_each_of_its_columns(seed, parts
 
 def test_the_parts_of_a_deep_search_add_up_to_the_whole():
     code = load_code("mitten-300")
-    graph = proof_of(Problem(code.hz, code.lz))._graph
+    graph = proof_of(Problem(code.hz, code.lz))._graph.kernel
     order, starts = np.arange(code.n, dtype=np.int32), np.zeros(1, np.int32)
 
     def work(part, parts):
