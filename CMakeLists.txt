@@ -13,6 +13,15 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 # Contracted multiply-adds round differently, which would tie results to the processor.
 set(QMITTEN_OPTIONS -Wall -Wextra -ffp-contract=off)
 
+option(QMITTEN_SANITIZE "Abort on a memory error or on undefined behaviour" OFF)
+if(QMITTEN_SANITIZE)
+  # More optimisation, or more than line tables, would cost more to compile than the tests to run.
+  add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer -Og -g1)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
 # The kernels: a plain library that knows nothing of Python.
 file(GLOB sources CONFIGURE_DEPENDS
      native/simd/*.cc native/algebra/*.cc native/decoding/*.cc native/distance/*.cc

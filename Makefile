@@ -3,13 +3,23 @@ PYTHON ?= python3
 SOURCES := pyproject.toml CMakeLists.txt $(shell find native -type f)
 CXX_FILES := $(shell find native -name '*.h' -o -name '*.cc')
 
-.PHONY: demo test lint format bench clean
+.PHONY: demo test sanitize lint format bench clean
 
 demo: .venv/built
 	.venv/bin/qmitten design --min-distance 8 --min-k 24 --max-qubits 140
 
 test: .venv/test
 	.venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+
+# The instrumented copy has an environment of its own, which borrows the packages of .venv.
+SITE = -c 'import sysconfig; print(sysconfig.get_path("platlib"))'
+sanitize: .venv/test
+	.venv/bin/python -m venv --without-pip build/sanitize/venv
+	site="$$(build/sanitize/venv/bin/python $(SITE))" && \
+	.venv/bin/python $(SITE) > "$$site/borrowed.pth" && \
+	$(PIP_INSTALL) --no-deps --upgrade --target "$$site" --config-settings=build-dir=build/sanitize \
+		--config-settings=cmake.build-type=Debug --config-settings=cmake.define.QMITTEN_SANITIZE=ON .
+	scripts/test_sanitized.sh build/sanitize/venv/bin/python $(ARGS)
 
 lint: .venv/lint
 	.venv/bin/ruff check .
@@ -36,8 +46,9 @@ clean:
 	touch $@
 
 # The build folder is kept, so a change to one kernel recompiles only that.
-INSTALL = PATH="$(CURDIR)/.venv/bin:$$PATH" .venv/bin/python -m pip install --quiet --no-compile \
-	--no-build-isolation --config-settings=build-dir=build --editable
+PIP_INSTALL = PATH="$(CURDIR)/.venv/bin:$$PATH" .venv/bin/python -m pip install --quiet \
+	--no-compile --no-build-isolation
+INSTALL = $(PIP_INSTALL) --config-settings=build-dir=build --editable
 
 .venv/built: .venv/tools $(SOURCES)
 	@echo "Building qmitten and installing its dependencies..."
