@@ -33,7 +33,7 @@ def test_chip_writes_routes_and_a_picture_of_each_tier(qmitten, folder):
         ("atoms mitten-150 --schedule coloring", "block-wise"),
         ("atoms gross --out h.txt", "h.txt"),
         ("chip mitten-975 --grid 50", "A grid of 169 fits"),
-        ("chip steane --positions h.txt", "13 pairs"),
+        ("chip steane --positions h.txt", "an x and a y"),
     ],
 )
 def test_bad_input(qmitten, line, message):
