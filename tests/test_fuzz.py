@@ -110,7 +110,7 @@ SAMPLES = {
         '[[stages]]\ntype = "integer_program"\nmodel = "full"\ngap = 0.5',
     ),
     "search.toml": (
-        pipeline.load_targets,
+        pipeline.load_search_targets,
         'min_distance = 8\nmin_rate = "1/5"\nmax_qubits = 200\nshape = "1x2"\nabelian = false\n'
         'weights = ["3,3", [[2, 3]]]\ngroups = ["S4", {permutations = [[1, 2, 0]]}]',
     ),

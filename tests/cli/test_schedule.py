@@ -69,10 +69,11 @@ def test_design_searches_for_a_users_code_and_keeps_the_schedule(qmitten, folder
     first = qmitten(f"{line} --idle-noise 1e-4").json
     assert first["circuit_distance"]["z"]["upper"] == 2
     assert first["settings"]["idle_noise"] == 1e-4
-    assert json.loads((folder / "d" / "schedule.json").read_text())["orders_tried"] > 0
+    assert json.loads((folder / "d" / "base-schedule.json").read_text())["orders_tried"] > 0
     schedule = load_schedule("d")
-    qmitten(f"{line} --seed 5")
+    qmitten(line)
     assert load_schedule("d") == schedule
+    assert "orders_tried" not in json.loads((folder / "d" / "base-schedule.json").read_text())
 
 
 @pytest.mark.parametrize(

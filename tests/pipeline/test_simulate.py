@@ -167,7 +167,7 @@ def test_a_file_name_in_sinters_style_is_metadata(tmp_path, name, metadata, p, r
 
 def test_with_no_time_left_no_decoder_is_set_up(monkeypatch):
     monkeypatch.delattr(_simulate, "Task")
-    [result] = run(steane(), shots=10, time_limit=0, cycle_seconds=1e-3)
+    [result] = run(steane(), shots=10, time_limit=0, cycle_ms=1)
     assert (result.shots, result.complete, result.realtime) == (0, False, None)
     assert json.loads(json.dumps(result.to_dict()))["rate_per_round"]["estimate"] is None
 
@@ -183,7 +183,7 @@ def test_a_time_limit_ends_an_endless_run():
 
 
 def test_the_real_time_analysis_uses_the_measured_shares():
-    [result] = run(steane(), shots=400, cycle_seconds=1e-3)
+    [result] = run(steane(), shots=400, cycle_ms=1)
     shares = [stage.reached / 400 for stage in result.stages]
     assert [load.share for load in result.realtime.fpga] == shares
 
@@ -204,7 +204,7 @@ def test_a_bad_circuit_is_named_before_any_shot_is_taken(tmp_path):
         (steane(), {"shots": -1}, "shots"),
         (steane(), {"max_errors": 0}, "errors"),
         (steane(), {"stages": "quick"}, "preset"),
-        (steane(), {"cycle_seconds": float("inf")}, "cycle"),
+        (steane(), {"cycle_ms": float("inf")}, "cycle"),
         (MAJORITY, {}, "its own noise"),
         (CssCode([[1, 1]], [[1, 1]]), {}, "no logical qubits"),
     ],

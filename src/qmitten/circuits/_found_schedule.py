@@ -35,15 +35,15 @@ class FoundSchedule:
     """A schedule, and the brackets of its circuit distance.
 
     Attributes:
-        lightest: After a search: under "x" and "z", how many fault sets as light as that basis's
-            witness were seen. There may be more.
+        lightest_seen: After a search: under "x" and "z", how many fault sets as light as that
+            basis's witness were seen. There may be more.
         orders_tried: How many gate orders a search attacked.
     """
 
     schedule: Schedule
     distance: ScheduleDistance
     _: KW_ONLY
-    lightest: dict[str, int] | None = None
+    lightest_seen: dict[str, int] | None = None
     orders_tried: int = 0
 
     def to_dict(self) -> dict[str, Any]:
@@ -53,5 +53,5 @@ class FoundSchedule:
             "pipelined": self.schedule.is_pipelined,
             "circuit_distance": self.distance.to_dict(),
         }
-        search = {"lightest_seen": self.lightest, "orders_tried": self.orders_tried}
+        search = {"lightest_seen": self.lightest_seen, "orders_tried": self.orders_tried}
         return fields | {name: value for name, value in search.items() if value}

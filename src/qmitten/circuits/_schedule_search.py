@@ -158,4 +158,4 @@ def _found(code: CssCode, halves: list[_Half], distance: ScheduleDistance | None
         for basis, search, bracket in (("x", z, distance.x), ("z", x, distance.z))
     }
     tried = sum(search.tried for half in halves for search in half.searches)
-    return FoundSchedule(Schedule(layers), distance, lightest=lightest, orders_tried=tried)
+    return FoundSchedule(Schedule(layers), distance, lightest_seen=lightest, orders_tried=tried)

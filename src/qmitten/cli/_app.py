@@ -96,7 +96,7 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         _fail(str(error))
     except MemoryError:
-        _fail("There is not enough memory. Try fewer threads or rounds.")
+        _fail("There is not enough memory. Try fewer threads or rounds, or a smaller input.")
     except OSError as error:
         # Python flushes stdout once more on the way out, and would report the same fault again.
         with suppress(OSError):

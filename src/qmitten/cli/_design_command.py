@@ -153,11 +153,11 @@ def design(
         print_json(done.to_dict())
     else:
         _print(done)
-        print(f"The design is in {folder}. Open {report}")
-    print_notes((*done.surgery, *done.results))
+        print(f"The report is {report}")
+    print_notes([result for result in (*done.surgery, *done.results) if result.complete])
     for text in done.notes:
         note(text)
-    if done.code and "shots" not in settings and "stages" not in settings and not targets.capacity:
+    if done.code and "shots" not in settings and "stages" not in settings and not targets._capacity:
         note("This first look used the fast decoder, which fails several times as often as the")
         note("default. For rates to publish, give --shots.")
     if not done.met:

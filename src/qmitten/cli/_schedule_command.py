@@ -185,7 +185,7 @@ def _print(code: "CssCode", found: "FoundSchedule", origin: str | None, out: Pat
     ]
     for basis, bracket in ("x", found.distance.x), ("z", found.distance.z):
         text = str(bracket)
-        if found.lightest:
-            text += f"; fault sets seen at weight {bracket.upper}: {found.lightest[basis]:,}"
+        if found.lightest_seen:
+            text += f"; fault sets seen at weight {bracket.upper}: {found.lightest_seen[basis]:,}"
         rows.append((f"circuit distance, {basis.upper()} basis", text))
     print_table(rows + ([("written to", out)] if out is not None else []))

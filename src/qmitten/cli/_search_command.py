@@ -67,7 +67,7 @@ def search(
     time_limit: o.TimeLimit = None,
 ) -> None:
     """Search for lifted product codes that meet targets, shortest first, and prove them."""
-    from qmitten.pipeline import SearchTargets, load_targets, search_codes
+    from qmitten.pipeline import SearchTargets, load_search_targets, search_codes
     from qmitten.pipeline._search.target_files import parse_rate
 
     flags: dict[str, Any] = {
@@ -89,7 +89,7 @@ def search(
     if file is None and min_distance is None:
         raise InputError("Give a distance, such as --min-distance 10, or a file of targets.")
     o.check_not_replaced([out / "search.json"], [file])
-    targets = SearchTargets(**given) if file is None else load_targets(file, **given)
+    targets = SearchTargets(**given) if file is None else load_search_targets(file, **given)
     same: dict[str, Any] = {"out": out, "count": count, "seed": seed}
     interrupted = False
     try:

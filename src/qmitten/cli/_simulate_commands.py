@@ -87,7 +87,7 @@ def simulate(
             pipelined=pipelined,
             noise=Noise(idle=idle_noise, measurement=measurement_noise),
             stages=o.stages_from(stages),
-            cycle_seconds=None if cycle_ms is None else cycle_ms / 1000,
+            cycle_ms=cycle_ms,
             out=out,
             seed=seed,
             threads=threads,

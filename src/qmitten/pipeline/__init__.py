@@ -9,7 +9,7 @@ from qmitten.pipeline._rates import Capacity, Rate
 from qmitten.pipeline._results import SimulationResult, Tally
 from qmitten.pipeline._search.results import FoundCode, SearchProgress, SearchResult
 from qmitten.pipeline._search.run import search_codes
-from qmitten.pipeline._search.target_files import load_targets
+from qmitten.pipeline._search.target_files import load_search_targets
 from qmitten.pipeline._search.targets import SearchTargets
 from qmitten.pipeline._simulate import simulate
 from qmitten.pipeline._stats_files import read_stats
@@ -29,7 +29,7 @@ __all__ = [
     "Tally",
     "Verdict",
     "design",
-    "load_targets",
+    "load_search_targets",
     "read_stats",
     "search_codes",
     "simulate",

@@ -120,9 +120,13 @@ def check_has_logical_qubits(code: CssCode) -> None:
         raise InputError(f"{code.name} has no logical qubits, so it has no logical error rate.")
 
 
-def _metadata(code: CssCode, rounds: int, schedule: Schedule, noise: Noise) -> dict[str, Any]:
+def schedule_digest(schedule: Schedule) -> str:
     text = repr(schedule.layers) + f" {schedule.depth}" * schedule.is_pipelined
-    order = hashlib.sha256(text.encode()).hexdigest()[:8]
+    return hashlib.sha256(text.encode()).hexdigest()[:8]
+
+
+def _metadata(code: CssCode, rounds: int, schedule: Schedule, noise: Noise) -> dict[str, Any]:
+    order = schedule_digest(schedule)
     metadata = {"code": code.name, "n": code.n, "k": code.k, "rounds": rounds}
     return metadata | {"checks": fingerprint(code)[:8], "schedule": order, **noise.to_dict()}
 

@@ -75,6 +75,8 @@ class Capacity:
         return cls(estimate, 1 / rate.high, high, rate.confidence)
 
     def __str__(self) -> str:
+        if self.estimate is None and self.low == 1:
+            return "no shots"
         if self.estimate is None:
             return f"> {self.low:.1e}"
         return f"{self.estimate:.1e} [{self.low:.1e}, {self.high:.1e}]"

@@ -52,7 +52,7 @@ def simulate(
     pipelined: bool = False,
     noise: Noise | None = None,
     stages: str | Sequence[Stage] = "default",
-    cycle_seconds: float | None = None,
+    cycle_ms: float | None = None,
     out: PathLike | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -73,7 +73,7 @@ def simulate(
         pipelined: Use the pipelined form of each code's schedule.
         noise: Idle and measurement noise, for codes.
         stages: The decoder: a preset, or a list of stages.
-        cycle_seconds: Add the real-time analysis, for a syndrome cycle of this length.
+        cycle_ms: Add the real-time analysis, for a syndrome cycle of this length.
         out: A file for sinter's CSV. Shots that it already holds for the same circuits, decoder
             and seed count towards the totals, and the run goes on from there.
         scheduler: The address of a Dask scheduler, or a client, whose workers take the shots.
@@ -90,8 +90,8 @@ def simulate(
     stages, seed = check_stages(stages), check_seed(seed)
     if max_errors is not None:
         check_integer("The number of errors to stop at", max_errors, 1)
-    if cycle_seconds is not None:
-        check_real("The cycle time in seconds", cycle_seconds, 1e-12, 1e6)
+    if cycle_ms is not None:
+        check_real("The cycle time in ms", cycle_ms, 1e-9, 1e9)
     rounds = None if rounds is None else check_rounds(rounds)
     rates = list(dict.fromkeys(map(check_error_rate, p if isinstance(p, Iterable) else [p])))
     bases = ["X", "Z"] if basis is None else [check_basis(basis)]
@@ -147,7 +147,7 @@ def simulate(
 
         result = report([Tally() for _ in point.circuits])
         # With no time left, the slow set-up would serve only to look up earlier shots.
-        if time.monotonic() >= deadline and (log is None or log.is_empty):
+        if time.monotonic() >= deadline and not (log and log.may_have(point.metadata)):
             return result
         tasks = [
             Task(
@@ -166,8 +166,8 @@ def simulate(
         )
         others = log.other_shots({task.strong_id: task.metadata for task in tasks}) if log else 0
         result = replace(report(tallies, split), other_shots=others)
-        if cycle_seconds is not None and result.stages[0].reached:
-            load = realtime_load(tasks[0].decoder, result.stages, cycle_seconds=cycle_seconds)
+        if cycle_ms is not None and result.stages[0].reached:
+            load = realtime_load(tasks[0].decoder, result.stages, cycle_seconds=cycle_ms / 1000)
             result = replace(result, realtime=load)
         return result
 

@@ -56,9 +56,10 @@ class StatsLog:
     ) -> None:
         self._file.close()
 
-    @property
-    def is_empty(self) -> bool:
-        return not self._earlier
+    def may_have(self, metadata: dict[str, Any]) -> bool:
+        """False if the file surely has no shots of this experiment."""
+        ours = _marks(metadata)
+        return any(not ours or marks & ours for marks in self._marks.values())
 
     def earlier(self, strong_id: str) -> Tally:
         """What the file holds for one task."""

@@ -4,10 +4,12 @@ from functools import partial
 
 import pytest
 import stim
+from circuits.fault_sets import check_witness
 from distance.small_codes import steane, surface
 
-from qmitten import DesignTargets, InputError, design, load_code, memory_circuit
+from qmitten import CssCode, DesignTargets, InputError, design, load_code, memory_circuit
 from qmitten.circuits import catalog_schedule, coloring_schedule, load_schedule
+from qmitten.codes import bivariate_bicycle_code
 from qmitten.distance import catalog_distance
 from qmitten.hardware import load_atom_plan, load_chip_layout
 from qmitten.pipeline import read_stats
@@ -56,6 +58,7 @@ def test_from_targets_to_a_design_that_its_file_repeats_and_that_resumes(tmp_pat
     done = run(DesignTargets(**SMALL, aods=4, grid=100), out=first, seed=3, threads=1)
     assert done.met and done.code.n <= 60 and done.code.k >= 6 and done.distance.lower >= 4
     assert load_atom_plan(first / "atoms").cycle_ms == done.to_dict()["cycle_ms"]
+    assert load_schedule(first) == done.schedule == done.atoms.schedule
     assert done.results[0].realtime.cycle_seconds == done.atoms.cycle_ms / 1000
     design(first / "design.json", out=second, threads=3)
     assert saved(second) == saved(first)
@@ -73,6 +76,40 @@ def test_other_hardware_is_laid_out_again(tmp_path):
     for grid in 40, 60:
         done = run(steane(), targets=DesignTargets(grid=grid), out=tmp_path, shots=0)
         assert done.chip.grid == load_chip_layout(tmp_path / "chip").grid == grid
+
+
+@pytest.mark.parametrize("first", [{"time_limit": 0}, {"seed": 9}, {"schedule": "coloring"}])
+def test_what_an_earlier_run_left_does_not_change_the_design(tmp_path, first):
+    code = bivariate_bicycle_code((3, 3), "1 + x + y", "1 + x^2 + y^2")
+    options = {"targets": DesignTargets(hardware="atoms"), "shots": 0, "p": 0.001}
+    first = {"schedule": coloring_schedule(code)} if "schedule" in first else first
+    earlier = run(code, out=tmp_path / "used", **options | first)
+    assert any("time limit" in note for note in earlier.notes) == ("time_limit" in first)
+    used, fresh = (run(code, out=tmp_path / name, **options) for name in ("used", "fresh"))
+    assert used.schedule == fresh.schedule and saved(used.folder) == saved(fresh.folder)
+
+
+@pytest.mark.parametrize("pipelined", [False, True])
+def test_the_bracket_is_that_of_the_schedule_that_the_atoms_follow(tmp_path, pipelined):
+    targets = DesignTargets(hardware="atoms", instruction_sets="none")
+    done = run("mitten-150", targets=targets, out=tmp_path, shots=0, p=0.001, pipelined=pipelined)
+    assert load_schedule(tmp_path) == done.schedule != catalog_schedule(done.code).schedule
+    assert done.schedule.is_pipelined == pipelined and done.circuit_distance.exact
+    for basis, bracket in ("x", done.circuit_distance.x), ("z", done.circuit_distance.z):
+        circuit = stim.Circuit.from_file(tmp_path / "circuits" / f"memory-{basis}-p0.001.stim")
+        check_witness(circuit.detector_error_model(), bracket.witness)
+
+
+def test_a_layout_that_had_no_time_misses_no_target(tmp_path):
+    targets = DesignTargets(max_complexity=1.01, hardware="chip", instruction_sets="none")
+    done = run(steane(), targets=targets, out=tmp_path, time_limit=0)
+    assert statuses(done) == {"max_complexity": "not_established"}
+
+
+def test_without_a_canonical_basis_the_qubits_are_only_a_lower_bound(tmp_path):
+    code, targets = CssCode([[1] * 6], [[1] * 6]), DesignTargets(max_total_qubits=99, hardware=[])
+    done = run(code, targets=targets, out=tmp_path, shots=0)
+    assert statuses(done) == {"max_total_qubits": "not_established"} and done.total_qubits < 99
 
 
 def test_a_catalog_code_that_fits_needs_no_search_and_no_time(tmp_path):
@@ -125,16 +162,16 @@ def test_a_missed_capacity_goes_back_for_a_greater_distance(tmp_path):
 
 
 def test_a_catalog_code_that_takes_too_many_qubits_gives_way_to_a_search(tmp_path):
-    targets = DesignTargets(min_distance=4, max_total_qubits=200, hardware="none")
+    targets = DesignTargets(min_distance=4, max_total_qubits=280, hardware="none")
     done = run(targets, out=tmp_path, shots=0)
     assert [one["missed"] for one in done.attempts] == ["max_total_qubits", None]
-    assert done.met and done.total_qubits <= 200
+    assert done.met and done.total_qubits <= 280
 
 
 def test_a_missed_cycle_time_goes_back_for_a_structured_code_and_keeps_the_quickest(tmp_path):
     targets = DesignTargets(**SMALL, max_cycle_ms=0.1, instruction_sets="none", hardware="atoms")
     done = run(targets, out=tmp_path, shots=0, attempts=3)
-    assert [one["schedule"] for one in done.attempts] == [0, 1, 0]
+    assert [one["schedule"] for one in done.attempts] == [0, 0, 0]
     assert list((tmp_path / "search").glob("*structured*"))
     assert f"{done.atoms.cycle_ms:.2f}" == min(one["found"] for one in done.attempts)
     assert load_atom_plan(tmp_path / "atoms").cycle_ms == done.atoms.cycle_ms
@@ -186,7 +223,7 @@ def test_the_design_of_another_code_is_not_replaced(tmp_path):
     [
         ("design.json", '{"logo": 1}', "not qmitten's"),
         ("design.json", '{"format_version": 99}', "Upgrade"),
-        ("report.html", "mine", "already has"),
+        *((name, "mine", "already has") for name in ("report.html", "schedule.json", "chip")),
     ],
 )
 def test_a_foreign_file_is_not_replaced(tmp_path, name, text, message):

@@ -8,7 +8,7 @@ from qmitten import InputError, SearchTargets
 from qmitten.algebra import RingMatrix, parse_group, small_group, small_group_count
 from qmitten.codes import LiftedProductCode
 from qmitten.codes._pivots import lightest_codewords
-from qmitten.pipeline import load_targets
+from qmitten.pipeline import load_search_targets
 from qmitten.pipeline._search.bounds import group_obstacle
 from qmitten.pipeline._search.patterns import check_weight
 from qmitten.pipeline._search.plan import plan_for
@@ -72,7 +72,7 @@ def test_a_file_of_targets(tmp_path):
         'group = ["S4", { normal = "C7", acting = "C3", action = [["x^2"]] }]\n',
         "utf-16",
     )
-    targets = load_targets(path, min_distance=6)
+    targets = load_search_targets(path, min_distance=6)
     assert (targets.min_distance, targets.min_rate, targets.self_adjoint) == (6, 0.2, True)
     assert [group.order for group in targets.groups] == [21, 24]
     assert targets.weights == (((3, 3),),)
@@ -92,7 +92,7 @@ def test_a_file_of_targets(tmp_path):
 def test_bad_files(tmp_path, text, message):
     (tmp_path / "t.toml").write_text(text)
     with pytest.raises(InputError, match=message):
-        load_targets(tmp_path / "t.toml")
+        load_search_targets(tmp_path / "t.toml")
 
 
 def test_the_patterns_of_the_paper_come_first():

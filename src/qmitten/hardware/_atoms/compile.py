@@ -69,7 +69,7 @@ def plan_atoms(
     check_schedule(schedule, checks_of(code))
     overlap = (aods == "slm" or aods > 2) if overlap is None else bool(overlap)
     if interchange is None:
-        interchange = aods != "slm" and not overlap and is_structured(code)
+        interchange = aods != "slm" and not overlap and _is_structured(code)
     if interchange and (overlap or aods == "slm"):
         raise InputError("Atoms can interchange only with AODs, and if rounds do not overlap.")
     orders = [visits_of(code, schedule)]
@@ -104,7 +104,8 @@ def check_is_movable(code: CssCode) -> LiftedProductCode:
     if not isinstance(code, LiftedProductCode) or code.group.order == 1:
         raise InputError(
             f"{code.name} has no group structure, and atoms are moved in blocks by group elements. "
-            "Give a lifted product by its group and base matrices, or by a folder with code.json."
+            "Give a lifted product by its group and base matrices, such as this toric code in "
+            'TOML: orders = [5, 5], a = "1 + x", b = "1 + y", each on a line of its own.'
         )
     check_limit("The code has {} qubits for an atom array", code.n, MAX_QUBITS)
     check_limit("The group has order {} for an atom array", code.group.order, MAX_ORDER)
@@ -117,9 +118,7 @@ def check_is_movable(code: CssCode) -> LiftedProductCode:
     return code
 
 
-def is_structured(code: CssCode) -> bool:
-    if not isinstance(code, LiftedProductCode):
-        return False
+def _is_structured(code: LiftedProductCode) -> bool:
     inverses = code.group.inverses.tolist()
     terms = ({tuple(term) for term in base.terms.tolist()} for base in (code.a, code.b))
     return all((i, j, inverses[g]) in own for own in terms for i, j, g in own)

@@ -1,5 +1,6 @@
 """One code with one schedule. Each step is taken, or read from the folder, when first needed."""
 
+import math
 import time
 from collections.abc import Callable
 from functools import cached_property, partial
@@ -7,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from qmitten._base.errors import InputError
-from qmitten.circuits import FoundSchedule, Schedule, pipelined_schedule
+from qmitten.circuits import FoundSchedule, pipelined_schedule, save_schedule
 from qmitten.codes import CssCode, save_code
 from qmitten.distance import Bracket, CodeDistance, Witness, catalog_distance, code_distance
 from qmitten.hardware import (
@@ -20,12 +21,23 @@ from qmitten.hardware import (
     save_atom_plan,
     save_chip_layout,
 )
+from qmitten.pipeline._design.folder import BASE_SCHEDULE
 from qmitten.pipeline._design.instruction_sets import Logic, LogicBuilder, injection_for
 from qmitten.pipeline._design.job import Job
-from qmitten.pipeline._design.schedules import schedule_for_design
+from qmitten.pipeline._design.schedules import base_schedule, with_same_hooks
+from qmitten.pipeline._points import schedule_digest
 from qmitten.surgery import MagicInjection
+from qmitten.surgery._orbits import has_orbits
 
 Layout = TypeVar("Layout")
+Result = TypeVar("Result")
+
+# A step's parts each stop at their own share of its time limit, and none at less than this.
+_LEAST_SHARE = 0.6
+
+
+class _UnsuitedError(Exception):
+    """The hardware cannot take this code or schedule."""
 
 
 class Attempt:
@@ -36,6 +48,7 @@ class Attempt:
     ) -> None:
         self.job, self.code, self.variant, self._proved = job, code, variant, proved
         self.notes: list[str] = []
+        self.cut_short: set[str] = set()
 
     def enter(self) -> None:
         self.job.folder.switch(self.code, self.variant)
@@ -63,18 +76,28 @@ class Attempt:
 
     @cached_property
     def found(self) -> FoundSchedule:
-        job = self.job
+        """The schedule before the atoms and any pipelining reorder it."""
+        job, given = self.job, self.job.settings.schedule
         job.report("Finding a schedule")
-        options = job.options(0.2) | {"effort": job.settings.effort}
-        given = job.settings.schedule
-        return schedule_for_design(
-            self.code, job.folder.path, given, self.variant, options, job.report
+
+        def take(options: dict[str, Any], is_kept: bool) -> FoundSchedule:
+            path = job.folder.path / BASE_SCHEDULE
+            return base_schedule(self.code, path, given, is_kept, self.variant, options, job.report)
+
+        return self._step(
+            BASE_SCHEDULE, "schedule", {"given": given and schedule_digest(given)}, take
         )
 
     @cached_property
-    def schedule(self) -> Schedule:
-        plain = self.found.schedule
-        return pipelined_schedule(self.code, plain) if self.job.settings.pipelined else plain
+    def final(self) -> FoundSchedule:
+        """The one that the atoms follow, and that is simulated."""
+        found = self.found
+        schedule = self.atoms.schedule if self.atoms else found.schedule
+        if self.job.settings.pipelined:
+            schedule = pipelined_schedule(self.code, schedule)
+        final = with_same_hooks(self.code, found, schedule, self.job.options(0.05))
+        save_schedule(final, self.job.folder.path / "schedule.json")
+        return final
 
     @cached_property
     def injection(self) -> MagicInjection | None:
@@ -84,8 +107,18 @@ class Attempt:
     @cached_property
     def logic(self) -> Logic:
         job, names = self.job, list(self.job.targets.instruction_sets or ())
-        builder = LogicBuilder(self.code, job.folder.path, progress=job.report, **job.options(0.3))
-        logic = builder.build(names, self.injection)
+
+        def take(options: dict[str, Any], is_kept: bool) -> Logic:
+            del options["effort"]
+            builder = LogicBuilder(self.code, job.folder.path, is_kept, job.report, **options)
+            return builder.build(names, self.injection)
+
+        logic = self._step("gadgets", "code", {"effort": None}, take, 0.3)
+        if not self.has_every_gadget(logic):
+            self.notes.append(
+                "The code has no canonical basis, so the basic gadgets and their qubits are for "
+                "logical qubits 0 and 1. Others may need more."
+            )
         for name in (name for name in names if name not in logic.sets):
             self.notes.append(
                 f"The {name} instruction set is left out: the logicals are too heavy."
@@ -94,20 +127,23 @@ class Attempt:
             self.notes.append(f"The gadget {name} is short of its distance. Give it more time.")
         return logic
 
+    def has_every_gadget(self, logic: Logic) -> bool:
+        return "basic" not in logic.sets or self.code.k == 1 or has_orbits(self.code)
+
     @cached_property
     def atoms(self) -> AtomPlan | None:
-        if not self.job.targets.allows("atoms"):
+        if not self.job.targets._allows("atoms"):
             return None
         targets, schedule = self.job.targets, self.found.schedule
         may_vary = self.job.settings.schedule is None
         wanted: dict[str, Any] = {"aods": targets.aods, "vary_schedule": may_vary}
-        make = partial(plan_atoms, self.code, schedule=schedule, array=targets.array, **wanted)
-        stamp = wanted | vars(targets.array) | {"schedule": hash(schedule.layers)}
+        make = partial(plan_atoms, self.code, schedule=schedule, array=targets._array, **wanted)
+        stamp = wanted | vars(targets._array) | {"schedule": schedule_digest(schedule)}
         return self._layout("atoms", "schedule", stamp, make, save_atom_plan, load_atom_plan)
 
     @cached_property
     def chip(self) -> ChipLayout | None:
-        if not self.job.targets.allows("chip"):
+        if not self.job.targets._allows("chip"):
             return None
         wanted: dict[str, Any] = {"grid": self.job.targets.grid, "margin": self.job.targets.margin}
         make = partial(layout_chip, self.code, **wanted)
@@ -122,22 +158,54 @@ class Attempt:
         save: Callable[[Layout, Path], None],
         load: Callable[[Path], Layout],
     ) -> Layout | None:
-        """One that a time limit may have cut short is made again by the next run."""
-        job, path = self.job, self.job.folder.path / name
-        stamp = stamp | {"effort": job.settings.effort, "seed": job.settings.seed}
-        if job.folder.has(name, kind, stamp):
-            return load(path)
-        options, start = job.options(0.2), time.monotonic()
+        path = self.job.folder.path / name
+
+        def take(options: dict[str, Any], is_kept: bool) -> Layout:
+            if is_kept and path.exists():
+                return load(path)
+            try:
+                layout = make(progress=self.job.report, **options)
+            except InputError as error:
+                raise _UnsuitedError(error) from None
+            save(layout, path)
+            return layout
+
         try:
-            layout = make(effort=job.settings.effort, progress=job.report, **options)
-        except InputError as error:
+            return self._step(name, kind, stamp, take)
+        except _UnsuitedError as error:
             self.notes.append(f"The layout for {name} is left out. {error}")
             return None
-        is_whole = time.monotonic() - start < options["time_limit"] / 2
-        job.folder.note(name, kind, None)
-        save(layout, path)
-        job.folder.note(name, kind, stamp if is_whole else None)
-        return layout
+
+    def _step(
+        self,
+        name: str,
+        kind: str,
+        stamp: dict[str, Any],
+        take: Callable[[dict[str, Any], bool], Result],
+        share: float = 0.2,
+    ) -> Result:
+        """`take` gets its options, and whether the folder's result was made with these settings.
+
+        One that a time limit cut short is kept until there is twice the time, since a new schedule
+        or gadget starts its statistics afresh.
+        """
+        job, folder = self.job, self.job.folder
+        options = job.options(share) | {"effort": job.settings.effort}
+        stamp, limit = (
+            {"effort": job.settings.effort, "seed": job.settings.seed} | stamp,
+            options["time_limit"],
+        )
+        seconds, start = folder.seconds_given(name, kind, stamp), time.monotonic()
+        is_kept = seconds is not None and limit <= 2 * seconds
+        if not is_kept:
+            folder.note(name, kind, None)
+        result = take(options, is_kept)
+        if not is_kept:
+            seconds = math.inf if time.monotonic() - start < _LEAST_SHARE * limit else limit
+            folder.note(name, kind, stamp, seconds)
+        if seconds != math.inf:
+            self.cut_short.add(name)
+        return result
 
 
 def _tighter(first: Bracket[Witness], second: Bracket[Witness]) -> Bracket[Witness]:

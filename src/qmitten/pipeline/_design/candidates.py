@@ -7,11 +7,11 @@ from functools import cached_property
 from qmitten.codes import CssCode, LiftedProductCode, catalog_names, load_code
 from qmitten.codes._css_code import fingerprint
 from qmitten.distance import CodeDistance, catalog_distance
-from qmitten.hardware._atoms.compile import is_structured
+from qmitten.hardware._chip.tanner import node_count
 from qmitten.pipeline._design.attempt import Attempt
 from qmitten.pipeline._design.job import Job
 from qmitten.pipeline._design.judging import ON_ERRORS, Trial
-from qmitten.pipeline._search.results import SearchResult
+from qmitten.pipeline._search.results import FoundCode, SearchResult
 from qmitten.pipeline._search.run import search_codes
 from qmitten.pipeline._search.targets import SearchTargets
 from qmitten.surgery._orbits import has_orbits
@@ -22,7 +22,8 @@ _LEAST_DISTANCE = 3
 _FIRST_SEARCH, _LATER_SEARCH = 600, 120
 # Further codes to ask a search for, in the hope of another group.
 _SPARE_CODES = 2
-_BY_SCHEDULE = "min_circuit_distance", "max_cycle_ms"
+# The factor by which another schedule might shorten the cycle.
+_MOST_FROM_A_SCHEDULE = 1.25
 _BY_DISTANCE = "min_distance", "min_circuit_distance", *ON_ERRORS
 
 
@@ -38,6 +39,7 @@ class Candidates:
         self._qubits = min(
             filter(None, [targets.max_qubits, targets.max_total_qubits]), default=None
         )
+        self._searches: set[str] = set()
         self._longest, self._structured = math.inf, False
 
     def after(self, trials: Sequence[Trial]) -> Attempt | None:
@@ -46,7 +48,9 @@ class Candidates:
             return Attempt(self._job, self._given) if self._given else self._code(trials)
         last, target = trials[-1].attempt, trials[-1].miss and trials[-1].miss.target
         is_final = self._given is not None
-        helps = target in _BY_SCHEDULE or (is_final and target in ON_ERRORS)
+        helps = is_final and target in ON_ERRORS
+        if target == "max_cycle_ms":
+            helps = trials[-1].rank[-1] < _MOST_FROM_A_SCHEDULE
         if target == "min_circuit_distance":
             helps = (last.distance.upper or 0) >= (self._job.targets.min_circuit_distance or 0)
         if helps and self._job.settings.schedule is None and (is_final or not last.variant):
@@ -71,12 +75,14 @@ class Candidates:
         groups = [
             t.attempt.code.group for t in trials if isinstance(t.attempt.code, LiftedProductCode)
         ]
-        for structured in (True, False) if self._structured else (False,):
+        fresh: list[FoundCode] = []
+        for structured in False, True:
             self.search = self._searched(structured, len(tried))
-            fresh = [f for f in self.search.codes if fingerprint(f.code) not in tried]
-            if found := min(fresh, key=lambda found: found.code.group in groups, default=None):
-                return Attempt(self._job, found.code, proved=found.distance)
-        return None
+            fresh = [f for f in self.search.codes if fingerprint(f.code) not in tried] or fresh
+            if not self._structured or any(found.code.n < self._longest for found in fresh):
+                break
+        found = min(fresh, key=lambda found: found.code.group in groups, default=None)
+        return None if found is None else Attempt(self._job, found.code, proved=found.distance)
 
     @cached_property
     def _catalog(self) -> list[tuple[CssCode, CodeDistance]]:
@@ -88,15 +94,14 @@ class Candidates:
         return [(code, distance) for code in codes if (distance := catalog_distance(code))]
 
     def _fits(self, code: CssCode, distance: CodeDistance) -> bool:
-        """After a code that was too large or slow, only a shorter or structured one is tried."""
-        may_be_quicker = self._structured and is_structured(code) and code.n <= 2 * self._longest
+        """After a code that was too large or too slow, only a shorter one is tried."""
         return (
             (distance.lower or 0) >= self._distance
             and code.k >= self._k
             and code.n <= (self._qubits or math.inf)
             and code.check_weight <= (self._job.targets.max_check_weight or math.inf)
-            and (code.n < self._longest or may_be_quicker)
-            and (has_orbits(code) or self._longest == math.inf)
+            and node_count(code) <= (self._job.targets.max_total_qubits or math.inf)
+            and code.n < self._longest
         )
 
     def _searched(self, structured: bool, tried: int) -> SearchResult:
@@ -113,7 +118,8 @@ class Candidates:
         options = job.options(0.5)
         if options["time_limit"] == math.inf:
             options["time_limit"] = _LATER_SEARCH if tried else _FIRST_SEARCH
-        is_again = self.search is not None and self.search.targets == wanted
+        is_again = name in self._searches
+        self._searches.add(name)
         return search_codes(
             wanted,
             out=job.folder.path / "search" / name,

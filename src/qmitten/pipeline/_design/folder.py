@@ -1,5 +1,6 @@
 """The design folder, in which one attempt is on top and the others are put aside."""
 
+import math
 import shutil
 from pathlib import Path
 from typing import Annotated, Any
@@ -20,17 +21,23 @@ from qmitten.codes._css_code import fingerprint
 from qmitten.pipeline._design.files import FILE_NAME, FORMAT_VERSION
 
 REPORT = "report.html"
+BASE_SCHEDULE = "base-schedule.json"
 _PROGRESS = "progress.json"
 # What depends on the code alone, and what depends on its schedule too.
 _ITEMS = {
     "code": ("code", "gadgets", "extractor", "magic", "chip"),
-    "schedule": ("schedule.json", "atoms", "circuits"),
+    "schedule": (BASE_SCHEDULE, "schedule.json", "atoms", "circuits"),
 }
+
+
+class _Record(Fields):
+    settings: dict[str, Any] | None
+    cut_at: float | None
 
 
 class _Progress(Fields):
     on_top: dict[str, Annotated[str, pydantic.Field(pattern=r"^[0-9a-f-]+$")]]
-    finished: dict[str, Any]
+    finished: dict[str, _Record]
 
 
 class DesignFolder:
@@ -39,7 +46,7 @@ class DesignFolder:
     def __init__(self, path: PathLike, given: CssCode | None) -> None:
         self.path = make_folder(path)
         self._on_top: dict[str, str] = {}
-        self._finished: dict[str, Any] = {}
+        self._finished: dict[str, _Record] = {}
         self._check_is_ours()
         if (self.path / _PROGRESS).exists():
             with read_versioned(self.path / _PROGRESS, "progress", FORMAT_VERSION) as document:
@@ -53,7 +60,6 @@ class DesignFolder:
                     f"{self.path} holds the design of another code, {earlier.name}. Choose another "
                     "folder."
                 )
-            self._on_top = self._on_top or _keys(earlier, 0)
 
     def switch(self, code: CssCode | None, variant: int = 0) -> None:
         """Put this code and its schedule of that number on top."""
@@ -65,13 +71,19 @@ class DesignFolder:
         self._save()
         self._bring_up()
 
-    def has(self, step: str, kind: str, settings: dict[str, Any]) -> bool:
-        """Whether the step was finished with these settings, for the code or schedule on top."""
-        is_same = self._finished.get(f"{self._on_top[kind]}/{step}") == settings
-        return is_same and (self.path / step).exists()
+    def seconds_given(self, step: str, kind: str, settings: dict[str, Any]) -> float | None:
+        """The time limit that cut the step short, or infinity. None for other settings."""
+        record = self._finished.get(f"{self._on_top[kind]}/{step}")
+        if record is None or record.settings != settings:
+            return None
+        return math.inf if record.cut_at is None else record.cut_at
 
-    def note(self, step: str, kind: str, settings: dict[str, Any] | None) -> None:
-        self._finished[f"{self._on_top[kind]}/{step}"] = settings
+    def note(
+        self, step: str, kind: str, settings: dict[str, Any] | None, seconds: float = math.inf
+    ) -> None:
+        """With no settings, the step is under way."""
+        record = _Record(settings=settings, cut_at=None if seconds == math.inf else seconds)
+        self._finished[f"{self._on_top[kind]}/{step}"] = record
         self._save()
 
     def _check_is_ours(self) -> None:
@@ -82,8 +94,11 @@ class DesignFolder:
                     raise InputError(f"{self.path / name} is not qmitten's. Choose another folder.")
                 check_format_version(version, FORMAT_VERSION)
                 return
-        if (self.path / REPORT).exists():
-            raise InputError(f"{self.path} already has a {REPORT}. Choose another folder.")
+        for name in REPORT, *_ITEMS["code"], *_ITEMS["schedule"]:
+            if (self.path / name).exists():
+                raise InputError(
+                    f"{self.path} already has {name}, and is no design folder. Choose another."
+                )
 
     def _bring_up(self) -> None:
         for kind, key in self._on_top.items():
@@ -99,7 +114,7 @@ class DesignFolder:
                     shutil.move(source / name, make_folder(target) / name)
 
     def _save(self) -> None:
-        fields = {"on_top": self._on_top, "finished": self._finished}
+        fields = _Progress(on_top=self._on_top, finished=self._finished).model_dump()
         write_json(self.path / _PROGRESS, {"format_version": FORMAT_VERSION, **fields}, levels=2)
 
 

@@ -77,17 +77,19 @@ def injection_for(code: CssCode, names: list[str], distance: int | None) -> Magi
 
 
 class LogicBuilder:
-    """The folder's own gadgets and extractor are kept, and new ones are saved."""
+    """New gadgets are saved. With `keep`, those that the folder has are not built again."""
 
     def __init__(
         self,
         code: CssCode,
         folder: Path,
+        keep: bool,
+        progress: Callable[[str], None],
         seed: int,
         threads: int,
         time_limit: float,
-        progress: Callable[[str], None] | None,
     ) -> None:
+        self._keep = keep
         self._code, self._folder, self._deadline = code, folder, time.monotonic() + time_limit
         self._options: dict[str, Any] = {"seed": seed, "threads": threads, "progress": progress}
 
@@ -137,7 +139,7 @@ class LogicBuilder:
 
     def _extractor(self) -> Extractor:
         folder = self._folder / "extractor"
-        if (folder / EXTRACTOR_FILE).exists():
+        if self._keep and (folder / EXTRACTOR_FILE).exists():
             extractor = load_extractor(folder)
             check_is_for("extractor", extractor.code, self._code)
         else:
@@ -147,7 +149,7 @@ class LogicBuilder:
 
     def _kept(self, name: str) -> Gadget | None:
         """One that a time limit left under its target is built again."""
-        if not (self._path(name) / GADGET_FILE).exists():
+        if not (self._keep and (self._path(name) / GADGET_FILE).exists()):
             return None
         gadget = load_gadget(self._path(name))
         check_is_for("gadget", gadget.code, self._code)

@@ -15,6 +15,7 @@ from qmitten.pipeline._design.verdicts import (
 )
 
 ON_ERRORS = "min_capacity", "max_logical_error_rate"
+_MADE_BY = {"max_total_qubits": "gadgets", "max_cycle_ms": "atoms", "max_complexity": "chip"}
 
 
 class Trial:
@@ -28,9 +29,9 @@ class Trial:
     def __init__(self, attempt: Attempt) -> None:
         self.attempt, self.measurements = attempt, Measurements(attempt)
         self.miss: Verdict | None = None
-        self.rank = (-len(attempt.job.targets.wanted), 0, 0.0)
+        self.rank = (-len(attempt.job.targets._wanted), 0, 0.0)
         attempt.enter()
-        for passed, name in enumerate(attempt.job.targets.wanted):
+        for passed, name in enumerate(attempt.job.targets._wanted):
             verdict = self.verdict(name)
             if verdict.status == "missed":
                 self.miss, self.rank = verdict, (-passed, 1, shortfall(verdict))
@@ -41,7 +42,7 @@ class Trial:
 
     def verdict(self, name: str) -> Verdict:
         attempt, code = self.attempt, self.attempt.code
-        wanted = attempt.job.targets.wanted[name]
+        wanted = attempt.job.targets._wanted[name]
         if name in ON_ERRORS:
             return self._on_errors(name, wanted)
         if name in ("min_distance", "min_circuit_distance"):
@@ -64,7 +65,12 @@ class Trial:
         if figure is None:
             return Verdict(name, wanted, "missed", None, None, "it could not be built")
         found = f"{figure:,}" if isinstance(figure, int) else f"{figure:.2f}"
-        return judged(name, wanted, figure, figure, found)
+        verdict = judged(name, wanted, figure, figure, found)
+        if verdict.status == "missed" and _MADE_BY.get(name) in attempt.cut_short:
+            return judged(name, wanted, None, figure, f"{found}, when the time limit came")
+        if name == "max_total_qubits" and not attempt.has_every_gadget(attempt.logic):
+            return judged(name, wanted, figure, None, f"{found}, for logical qubits 0 and 1")
+        return verdict
 
     def _on_errors(self, name: str, wanted: float) -> Verdict:
         if not self.measurements.surgery:
@@ -72,7 +78,8 @@ class Trial:
         result = self.measurements.surgery[0]
         figure = result.capacity if name == "min_capacity" else result.rate_per_operation
         assert figure is not None
-        counts = f"{result.errors:,} errors in {result.shots:,} shots at p = {result.p:g}"
+        errors = f"{result.errors:,} error" + "s" * (result.errors != 1)
+        counts = f"{errors} in {result.shots:,} shots at p = {result.p:g}"
         found = f"{figure}, from {counts}" if result.shots else "no shots were taken"
         verdict = judged(name, wanted, figure.low, figure.high, found)
         if verdict.status != "not_established":
@@ -83,4 +90,4 @@ class Trial:
     def _doubt(self, name: str) -> float:
         """The factor by which even the hopeful end of an extrapolation falls short."""
         guess = extrapolate(self.measurements.surgery) if name in ON_ERRORS else None
-        return guess.low * self.attempt.job.targets.capacity if guess else 0
+        return guess.low * self.attempt.job.targets._capacity if guess else 0

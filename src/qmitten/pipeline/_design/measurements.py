@@ -12,6 +12,7 @@ from qmitten.circuits import Schedule, load_schedule, memory_circuit, save_sched
 from qmitten.circuits._schedule import check_schedule
 from qmitten.codes import CssCode
 from qmitten.pipeline._design.attempt import Attempt
+from qmitten.pipeline._points import schedule_digest
 from qmitten.pipeline._results import SimulationResult
 from qmitten.pipeline._simulate import simulate
 from qmitten.pipeline._stats_log import StatsLog
@@ -20,7 +21,7 @@ from qmitten.surgery import Gadget, gadget_schedule
 from qmitten.surgery._gadget_schedules import usual_effort
 
 # For the real-time analysis, if there is no atom array to give it.
-ASSUMED_CYCLE_MS = 1.0
+_ASSUMED_CYCLE_MS = 1.0
 _MOST_SURFACE_DISTANCE = 35
 # Matching is quick, so a first look gives it more shots and more errors.
 _SURFACE_FACTOR = 5
@@ -44,13 +45,14 @@ class Measurements:
             gadget, place = logic.extractor.activate(product, **limits), "extractor"
         else:
             return ()
-        schedule, capacity = self._schedule_of(gadget, place), self._job.targets.capacity
-        return self._curve(gadget, gadget._merge.n, schedule, "surgery.csv", 0.45, capacity)
+        schedule, capacity = self._schedule_of(gadget, place), self._job.targets._capacity
+        share = 0.8 if capacity else 0.45
+        return self._curve(gadget, gadget._merge.n, schedule, "surgery.csv", share, capacity)
 
     @cached_property
     def memory(self) -> Curve:
         attempt, folder = self._attempt, self._job.folder.path / "circuits"
-        code, schedule, noise = attempt.code, attempt.schedule, self._settings.noise
+        code, schedule, noise = attempt.code, attempt.final.schedule, self._settings.noise
         for p in self._settings.p:
             for basis in "XZ":
                 circuit = memory_circuit(
@@ -103,7 +105,7 @@ class Measurements:
                 schedule=schedule,
                 noise=settings.noise,
                 stages=settings.stages,
-                cycle_seconds=(atoms.cycle_ms if atoms else ASSUMED_CYCLE_MS) / 1000,
+                cycle_ms=atoms.cycle_ms if atoms else _ASSUMED_CYCLE_MS,
                 out=job.folder.path / file,
                 scheduler=job.scheduler,
                 progress=job.report,
@@ -116,17 +118,23 @@ class Measurements:
         return self._at_each_rate(at, share)
 
     def _at_each_rate(self, at: Callable[[float, float], SimulationResult], share: float) -> Curve:
-        """The noisiest points finish first, and hand their unused time on to the others."""
-        deadline = time.monotonic() + self._job.time_left * share
-        backwards = reversed(list(enumerate(self._settings.p, 1)))
-        results = [at(p, max(0, deadline - time.monotonic()) / left) for left, p in backwards]
-        return tuple(results[::-1])
+        """The lowest p comes first, since it is judged. Each has half of the time that is left."""
+        deadline, rates = time.monotonic() + self._job.time_left * share, self._settings.p
+        return tuple(
+            at(p, max(0, deadline - time.monotonic()) / (1 if p == rates[-1] else 2)) for p in rates
+        )
 
     def _schedule_of(self, gadget: Gadget, place: str) -> Schedule:
         """It begins from the code's. It is kept even if cut short, so that its shots stay valid."""
         job, start = self._job, self._attempt.found.schedule
-        step, stamp = f"{place}/schedule.json", {"schedule": hash(start.layers)}
-        if job.folder.has(step, "code", stamp):
+        step = f"{place}/schedule.json"
+        stamp: dict[str, object] = {"schedule": schedule_digest(start)}
+        stamp |= {
+            "seed": self._settings.seed,
+            "effort": self._settings.effort,
+            "n": gadget._merge.n,
+        }
+        if job.folder.seconds_given(step, "code", stamp):
             with suppress(InputError):
                 check_schedule(kept := load_schedule(job.folder.path / step), gadget._merge.checks)
                 return kept

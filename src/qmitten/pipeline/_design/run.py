@@ -20,7 +20,7 @@ from qmitten.pipeline._design.files import FILE_NAME, read_design_source
 from qmitten.pipeline._design.folder import DesignFolder
 from qmitten.pipeline._design.instruction_sets import injection_for
 from qmitten.pipeline._design.job import Job
-from qmitten.pipeline._design.judging import Trial
+from qmitten.pipeline._design.judging import ON_ERRORS, Trial
 from qmitten.pipeline._design.result import Design
 from qmitten.pipeline._design.settings import Settings
 from qmitten.pipeline._design.targets import DesignTargets
@@ -29,7 +29,8 @@ from qmitten.pipeline._points import check_has_logical_qubits
 from qmitten.pipeline._results import SimulationResult
 from qmitten.pipeline._search.results import SearchResult
 
-_OF_THE_CODE = "min_k", "max_qubits", "max_check_weight", "min_distance"
+# The targets that need not hold for a search to find a code.
+_OF_LATER_STEPS = "max_cycle_ms", "max_complexity", *ON_ERRORS
 
 
 def design(
@@ -123,7 +124,7 @@ def design(
 
 def _check_go_together(code: CssCode | None, targets: DesignTargets, settings: Settings) -> None:
     if code is None:
-        if not targets.wanted:
+        if not targets._wanted:
             raise InputError("Give a code, or a target such as --min-distance 10.")
         if settings.schedule:
             raise InputError("A schedule belongs to one code. Give the code too.")
@@ -147,8 +148,8 @@ def _finished(begun: Design, trials: list[Trial]) -> Design:
         begun,
         code=attempt.code,
         distance=attempt.distance,
-        schedule=attempt.schedule,
-        circuit_distance=attempt.found.distance,
+        schedule=attempt.final.schedule,
+        circuit_distance=attempt.final.distance,
         gadgets=attempt.logic.gadgets,
         instruction_sets=attempt.logic.sets,
         extractor=attempt.logic.extractor,
@@ -158,10 +159,21 @@ def _finished(begun: Design, trials: list[Trial]) -> Design:
         surgery=measured.surgery,
         results=measured.memory,
         surface_code=measured.surface_code,
-        verdicts=tuple(map(best.verdict, begun.targets.wanted)),
+        verdicts=tuple(map(best.verdict, begun.targets._wanted)),
         attempts=tuple(_summary(trial, trial is best) for trial in trials),
     )
-    return replace(done, notes=tuple(attempt.notes))
+    cut = [name.removeprefix("base-").removesuffix(".json") for name in sorted(attempt.cut_short)]
+    cut += ["shots"] * (
+        not all(r.complete for r in (*done.surgery, *done.results, *done.surface_code))
+    )
+    notes = [f"The time limit cut short the {', '.join(cut)}. Run it again with more."] * bool(cut)
+    wanted = begun.targets
+    is_open = not (wanted.min_distance or wanted.min_circuit_distance or wanted._capacity)
+    if is_open and not begun.settings["code"]:
+        notes.append(
+            f"No target bounds the distance, and it is {done.distance}. See --min-distance."
+        )
+    return replace(done, notes=(*attempt.notes, *notes))
 
 
 def _summary(trial: Trial, is_chosen: bool) -> dict[str, Any]:
@@ -176,9 +188,11 @@ def _without_code(begun: Design, job: Job, search: SearchResult | None) -> Desig
     job.folder.switch(None)
     is_final = search.end != "time_limit"
     verdicts = []
-    for name, wanted in job.targets.wanted.items():
-        status: Status = "missed" if is_final and name in _OF_THE_CODE else "not_established"
-        verdicts.append(Verdict(name, wanted, status, None, None, "no code was found"))
+    for name, wanted in job.targets._wanted.items():
+        is_missed = is_final and name not in _OF_LATER_STEPS
+        found = "no code meets these together" if is_missed else "no code was found"
+        status: Status = "missed" if is_missed else "not_established"
+        verdicts.append(Verdict(name, wanted, status, None, None, found))
     message = search.message.replace("Another --shape", "In qmitten search, another --shape")
     advice = "" if is_final else " Run it again to go on."
     return replace(begun, verdicts=tuple(verdicts), notes=(message + advice,))

@@ -8,28 +8,30 @@ from qmitten import _native
 from qmitten.circuits import (
     FoundSchedule,
     Schedule,
+    ScheduleDistance,
     catalog_schedule,
     save_schedule,
     schedule_distance,
     search_schedule,
 )
-from qmitten.circuits._schedule_files import FILE_NAME, load_with_witnesses
+from qmitten.circuits._schedule_files import load_with_witnesses
 from qmitten.codes import CssCode
-from qmitten.distance import FaultSet
+from qmitten.distance import Bracket, FaultSet
 
 # That of the bracket at the end of a search, so that a second run reports much the same.
 _BRACKET_EFFORT = 2
 
 
-def schedule_for_design(
+def base_schedule(
     code: CssCode,
-    folder: Path,
+    path: Path,
     given: Schedule | None,
+    is_kept: bool,
     variant: int,
     options: dict[str, Any],
     report: Callable[[str], None],
 ) -> FoundSchedule:
-    """The one `given`, or else the folder's, the catalog's or that of a search. It is saved.
+    """The one `given`, or else the file's if it `is_kept`, the catalog's or that of a search.
 
     Each later `variant` is a longer search, from another seed.
     """
@@ -37,9 +39,9 @@ def schedule_for_design(
     def show(found: FoundSchedule) -> None:
         report(f"Circuit distance: {found.distance}")
 
-    path, found = folder / FILE_NAME, None if variant else catalog_schedule(code)
+    found = None if variant else catalog_schedule(code)
     known: list[FaultSet] = []
-    if path.exists():
+    if is_kept and path.exists():
         earlier, known = load_with_witnesses(path)
         given = given or earlier
     if variant:
@@ -57,3 +59,16 @@ def schedule_for_design(
     found = found or search_schedule(code, progress=show, **options)
     save_schedule(found, path)
     return found
+
+
+def with_same_hooks(
+    code: CssCode, found: FoundSchedule, schedule: Schedule, options: dict[str, Any]
+) -> FoundSchedule:
+    """The proved bounds carry over to such a `schedule`, and the witnesses are checked again."""
+    if schedule == found.schedule:
+        return found
+    old = found.distance
+    known = [bracket.witness for bracket in (old.x, old.z) if bracket.witness]
+    new = schedule_distance(code, schedule, known=known, prove=False, effort=0, **options)
+    sides = Bracket(old.x.lower, new.x.witness), Bracket(old.z.lower, new.z.witness)
+    return FoundSchedule(schedule, ScheduleDistance(*sides))

@@ -11,6 +11,7 @@ from qmitten.circuits._memory import check_error_rate, check_rounds
 from qmitten.decoding import Stage
 from qmitten.decoding._presets import check_stages
 from qmitten.decoding._stage_files import describe_stages
+from qmitten.pipeline._design.folder import BASE_SCHEDULE
 from qmitten.pipeline._design.targets import DesignTargets
 
 DEFAULT_RATES = 0.001, 0.002, 0.003, 0.004, 0.005
@@ -59,7 +60,7 @@ class Settings:
             raise InputError(
                 "A distance for magic states goes with the high-throughput instruction set."
             )
-        is_first_look = shots is None and not targets.capacity
+        is_first_look = shots is None and not targets._capacity
         return cls(
             p=tuple(rates),
             shots=shots,
@@ -93,7 +94,7 @@ class Settings:
         fields = {name: value for name, value in vars(self).items() if name != "noise"}
         return fields | {
             "p": list(self.p),
-            "schedule": self.schedule and "schedule.json",
+            "schedule": self.schedule and BASE_SCHEDULE,
             "stages": self.stages if isinstance(self.stages, str) else describe_stages(self.stages),
             **self.noise.to_dict(),
         }

@@ -75,7 +75,7 @@ class DesignTargets:
 
     def __post_init__(self) -> None:
         values = vars(self)
-        for name, given in self.wanted.items():
+        for name, given in self._wanted.items():
             low, high = RANGES[name]
             values[name] = (
                 check_integer(name, given, low, int(high))
@@ -85,7 +85,7 @@ class DesignTargets:
         usual = NAMES[: 1 if (self.min_throughput or 1) == 1 else 2]
         sets = _chosen("instruction set", self.instruction_sets, NAMES)
         values.update(
-            asdict(self.array),
+            asdict(self._array),
             instruction_sets=usual if sets is None else sets,
             hardware=_chosen("hardware", self.hardware, PLATFORMS),
             aods=check_aods(self.aods),
@@ -93,29 +93,29 @@ class DesignTargets:
             margin=check_integer("The margin", self.margin, 0, MAX_MARGIN),
         )
         for name, platform in ("max_cycle_ms", "atoms"), ("max_complexity", "chip"):
-            if name in self.wanted and not self.allows(platform):
+            if name in self._wanted and not self._allows(platform):
                 raise InputError(f"The target {name} needs {platform} among the hardware.")
-        if not self.instruction_sets and (self.min_throughput or self.capacity):
+        if not self.instruction_sets and (self.min_throughput or self._capacity):
             raise InputError("A target for logical operations needs an instruction set.")
 
     @property
-    def wanted(self) -> dict[str, float]:
+    def _wanted(self) -> dict[str, float]:
         """The targets that are set."""
         return {name: value for name in RANGES if (value := getattr(self, name)) is not None}
 
     @property
-    def capacity(self) -> float:
+    def _capacity(self) -> float:
         """That which the two targets on errors call for, or 0."""
         rate = self.max_logical_error_rate
         return max(self.min_capacity or 0, 1 / rate if rate else 0)
 
     @property
-    def array(self) -> AtomArray:
+    def _array(self) -> AtomArray:
         return AtomArray(
             spacing=self.spacing, acceleration=self.acceleration, gate_distance=self.gate_distance
         )
 
-    def allows(self, platform: str) -> bool:
+    def _allows(self, platform: str) -> bool:
         return self.hardware is None or platform in self.hardware
 
     def to_dict(self) -> dict[str, Any]:

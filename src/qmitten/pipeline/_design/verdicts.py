@@ -59,8 +59,9 @@ class Verdict:
     @property
     def evidence(self) -> str:
         """`found`, and the shots that are needed."""
-        shots = self.shots_needed
-        return self.found + (f"; it would take about {shots:.1e} shots" if shots else "")
+        if (shots := self.shots_needed) is None:
+            return self.found
+        return f"{self.found}; it would take about {shots:{',' if shots < 10**6 else '.1e'}} shots"
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)

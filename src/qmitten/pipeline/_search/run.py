@@ -25,7 +25,7 @@ from qmitten.pipeline._search.results import (
 )
 from qmitten.pipeline._search.store import Store
 from qmitten.pipeline._search.sweeps import Sweeps
-from qmitten.pipeline._search.target_files import load_targets
+from qmitten.pipeline._search.target_files import load_search_targets
 from qmitten.pipeline._search.targets import SearchTargets, weights_text
 from qmitten.pipeline._search.tasks import Workshop
 
@@ -60,7 +60,7 @@ def search_codes(
     """
     deadline, workers, seed = deadline_after(time_limit), thread_count(threads), check_seed(seed)
     count = check_integer("The number of codes", count, 1, MAX_COUNT)
-    targets = targets if isinstance(targets, SearchTargets) else load_targets(targets)
+    targets = targets if isinstance(targets, SearchTargets) else load_search_targets(targets)
     workshop = Workshop(plan_for(targets), seed)
     with ExitStack() as stack:
         executor = stack.enter_context(open_executor(scheduler, workers))

@@ -38,7 +38,7 @@ class _Document(Options):
     format_version: int | None = None
 
 
-def load_targets(path: PathLike, **changes: Any) -> SearchTargets:
+def load_search_targets(path: PathLike, **changes: Any) -> SearchTargets:
     """Read the arguments of `SearchTargets` from TOML or JSON. `changes` replace the file's."""
     document = read_document(path)
     try:
