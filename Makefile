@@ -3,6 +3,9 @@ PYTHON ?= python3
 SOURCES := pyproject.toml CMakeLists.txt $(shell find native -type f)
 CXX_FILES := $(shell find native -name '*.h' -o -name '*.cc')
 
+# Packages are installed without bytecode, and would else be compiled again at every start.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test sanitize lint format bench clean
 
 demo: .venv/built

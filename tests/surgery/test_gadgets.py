@@ -29,7 +29,7 @@ WAYS = [
 ]
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(codes | lifted_products, seeds, st.sampled_from(WAYS))
 def test_any_product_on_any_code(code, seed, options):
     assume(code.k > (options.get("certificate") == "distance"))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from qmitten.cli import _inputs
 from qmitten.cli import _options as o
 from qmitten.cli._output import print_json, print_table, progress_bar
 
@@ -52,14 +53,17 @@ def atoms(
     from qmitten.hardware._atoms import compile, files
 
     array = AtomArray(spacing=spacing, acceleration=acceleration, gate_distance=gate_distance)
-    device, code = compile.check_aods(aods), compile.check_is_movable(o.code_from(source, hx, hz))
+    device, code = (
+        compile.check_aods(aods),
+        compile.check_is_movable(_inputs.code_from(source, hx, hz)),
+    )
     if out is not None:
         files.check_can_hold_plan(out)
     with progress_bar("Laying out the atoms") as update:
         plan = plan_atoms(
             code,
             aods=device,
-            schedule=None if schedule is None else o.schedule_from(schedule, code),
+            schedule=None if schedule is None else _inputs.schedule_from(schedule, code),
             vary_schedule=vary_schedule,
             overlap=overlap,
             interchange=interchange,

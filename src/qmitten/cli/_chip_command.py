@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from qmitten.cli import _inputs
 from qmitten.cli import _options as o
 from qmitten.cli._output import print_json, print_table, progress_bar
 
@@ -37,7 +38,7 @@ def chip(
     from qmitten.hardware._chip.files import check_can_hold_layout
     from qmitten.hardware._chip.positions import checked_positions, read_positions
 
-    code = o.code_from(source, hx, hz)
+    code = _inputs.code_from(source, hx, hz)
     points = None if positions is None else checked_positions(read_positions(positions), code)
     check_fits(code, grid, margin, points)
     if out is not None:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from qmitten._base.errors import InputError
+from qmitten.cli import _inputs
 from qmitten.cli import _options as o
 from qmitten.cli._output import note, print_json, print_table, progress_bar
 
@@ -44,34 +45,34 @@ def circuit(
 
     basis, p = check_basis(basis), check_error_rate(p)
     noise = Noise(idle=idle_noise, measurement=measurement_noise)
-    out = o.file_or_stream(out)
-    o.check_not_replaced([out], [source, hx, hz, schedule, *o.gadget_files(gadget)])
+    out = _inputs.file_or_stream(out)
+    _inputs.check_not_replaced([out], [source, hx, hz, schedule, *_inputs.gadget_files(gadget)])
     if bare and gadget is None:
         raise InputError("--bare goes with --gadget.")
     records: dict[str, Any] = {}
     with progress_bar("Writing the circuit"):
         injection = loaded = None
-        if gadget is not None and o.holds_injection(gadget):
-            injection = o.injection_from(gadget, source, hx, hz)
+        if gadget is not None and _inputs.holds_injection(gadget):
+            injection = _inputs.injection_from(gadget, source, hx, hz)
             rounds = injection.distance if rounds is None else rounds
         elif gadget is not None:
-            loaded = o.gadget_from(gadget, source, hx, hz)
-        code = given.code if (given := injection or loaded) else o.code_from(source, hx, hz)
+            loaded = _inputs.gadget_from(gadget, source, hx, hz)
+        code = given.code if (given := injection or loaded) else _inputs.code_from(source, hx, hz)
         if rounds is None:
             rounds = default_rounds(code, seed=seed, threads=threads, time_limit=time_limit)
         shared: dict[str, Any] = {"rounds": check_rounds(rounds), "p": p, "noise": noise}
         if injection:
-            order = o.schedule_from(schedule, code, pipelined)
+            order = _inputs.schedule_from(schedule, code, pipelined)
             written = injection_circuit(
                 injection, basis=None if bare else basis, schedule=order, **shared
             )
         elif loaded and gadget:
-            named = o.gadget_schedule_from(schedule, loaded, gadget)
+            named = _inputs.gadget_schedule_from(schedule, loaded, gadget)
             order = schedule_for(loaded, named, pipelined, threads, time_limit)
             made = surgery_circuit(loaded, basis=None if bare else basis, schedule=order, **shared)
             written, records = made.circuit, {"measure": loaded.products, **made.to_dict()}
         else:
-            order = o.schedule_from(schedule, code, pipelined)
+            order = _inputs.schedule_from(schedule, code, pipelined)
             written = memory_circuit(code, basis=basis, schedule=order, **shared)
     if records and not bare and not written.num_observables:
         note(f"In the {basis} basis nothing is left to observe. The other basis has the outcome.")

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
+from qmitten.cli import _inputs
 from qmitten.cli import _options as o
 from qmitten.cli._output import print_json, print_table, progress_bar
 
@@ -55,7 +56,7 @@ def code(
     from qmitten.codes._css_code import describe_code
 
     with progress_bar("Building the code"):
-        built = o.code_from(source, hx, hz)
+        built = _inputs.code_from(source, hx, hz)
         fields = describe_code(built)
         if out is not None:
             save_code(built, out)

@@ -9,6 +9,7 @@ import typer
 from typer import Option
 
 from qmitten._base.errors import InputError
+from qmitten.cli import _inputs
 from qmitten.cli import _options as o
 from qmitten.cli._interrupts import abrupt_interrupts
 from qmitten.cli._output import note, print_json, progress_bar
@@ -54,15 +55,15 @@ def decode(
     from qmitten._base.stim_files import read_circuit, read_error_model
     from qmitten.decoding import TelescopeDecoder, decode_file
 
-    source, out = o.file_or_stream(source), o.file_or_stream(out)
+    source, out = _inputs.file_or_stream(source), _inputs.file_or_stream(out)
     if json and out is None:
         raise InputError("With --json, stdout holds only the summary. Give --out FILE.")
     if (dem is None) == (circuit is None):
         raise InputError("Give the model as either --dem FILE or --circuit FILE.")
     if source is None and sys.stdin.isatty():
         raise InputError("Give the shots as --in FILE, or pipe them in.")
-    o.check_not_replaced([out, undecided_out], [dem, circuit, stages])
-    chosen = o.stages_from(stages)
+    _inputs.check_not_replaced([out, undecided_out], [dem, circuit, stages])
+    chosen = _inputs.stages_from(stages)
     # A bar would be drawn over predictions that go to the same terminal.
     with progress_bar("Setting up the decoder", bar=bool(out) or not sys.stdout.isatty()) as update:
         with abrupt_interrupts():

@@ -9,6 +9,7 @@ import typer
 from typer import Argument, Option
 
 from qmitten._base.errors import InputError
+from qmitten.cli import _inputs
 from qmitten.cli import _options as o
 from qmitten.cli._gadget_command import print_gadgets
 from qmitten.cli._output import note, print_json, print_table, printable
@@ -113,7 +114,7 @@ def design(
     if source is not None and not (hx or hz):
         code, wanted, settings = read_design_source(source)
     else:
-        code, wanted, settings = o.code_from(source, hx, hz) if hx or hz else None, {}, {}
+        code, wanted, settings = _inputs.code_from(source, hx, hz) if hx or hz else None, {}, {}
     names = (field.name for field in fields(pipeline.DesignTargets))
     targets = pipeline.DesignTargets(**wanted | {n: flags[n] for n in names if _is_set(flags[n])})
     if schedule is not None and code is None:
@@ -127,9 +128,11 @@ def design(
         },
         "magic_distance": magic_distance,
         "pipelined": pipelined or None,
-        "schedule": o.schedule_from(schedule, code) if code and schedule is not None else None,
+        "schedule": _inputs.schedule_from(schedule, code)
+        if code and schedule is not None
+        else None,
         "noise": replace(settings.get("noise", Noise()), **noises),
-        "stages": None if stages is None else o.stages_from(stages),
+        "stages": None if stages is None else _inputs.stages_from(stages),
     }
     settings |= {name: value for name, value in changes.items() if _is_set(value)}
     name = re.sub(r"\W+", "-", code.name if code else "qmitten").strip("-")[:60] or "code"

@@ -11,6 +11,7 @@ import typer
 from typer import Argument, Option
 
 from qmitten._base.errors import InputError
+from qmitten.cli import _inputs
 from qmitten.cli import _options as o
 from qmitten.cli._interrupts import INTERRUPTED
 from qmitten.cli._output import note, print_json, print_table, progress_bar
@@ -76,7 +77,7 @@ def distance(
 ) -> None:
     """Bound the distance of a code or a circuit, by proof and by witness."""
     began = time.monotonic()
-    o.check_not_replaced([checkpoint], [source, hx, hz, logicals])
+    _inputs.check_not_replaced([checkpoint], [source, hx, hz, logicals])
     given = _read(source, hx, hz, logicals)
     algebraic = _algebraic(given, seed, threads, time_limit) if bounds else ()
     seen: list[Bracket[Any]] = []
@@ -153,7 +154,7 @@ def _read(source: str | None, hx: Path | None, hz: Path | None, logicals: Path |
         general = load_stabilizers(path)
         name = f"{general.name} [[{general.n},{general.k}]]"
         return _Input("code", name, partial(stabilizer_distance, general))
-    code = o.code_from(source, hx, hz)
+    code = _inputs.code_from(source, hx, hz)
     return _Input("code", f"{code.name} [[{code.n},{code.k}]]", partial(code_distance, code), code)
 
 

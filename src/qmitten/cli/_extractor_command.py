@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
+from qmitten.cli import _inputs
 from qmitten.cli import _options as o
 from qmitten.cli._output import note, print_json, print_table, progress_bar
 
@@ -34,7 +35,7 @@ def extractor(
     from qmitten.surgery import build_extractor, save_extractor
     from qmitten.surgery._extractor_files import check_can_hold_extractor
 
-    code = o.code_from(source, hx, hz)
+    code = _inputs.code_from(source, hx, hz)
     if out is not None:
         check_can_hold_extractor(out)
     options: dict[str, Any] = {"certificate": certificate, "distance": distance, "effort": effort}

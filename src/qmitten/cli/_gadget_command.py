@@ -7,6 +7,7 @@ import typer
 from typer import Option
 
 from qmitten._base.errors import InputError
+from qmitten.cli import _inputs
 from qmitten.cli import _options as o
 from qmitten.cli._output import note, print_json, print_table, progress_bar
 
@@ -59,7 +60,7 @@ def gadget(
     if extractor is not None and (given := [k for k, v in choices.items() if v is not None]):
         raise InputError(f"An extractor is fixed. Leave out --{given[0].replace('_', '-')}.")
     fixed = None if extractor is None else load_extractor(extractor)
-    code = fixed.code if fixed and not (source or hx or hz) else o.code_from(source, hx, hz)
+    code = fixed.code if fixed and not (source or hx or hz) else _inputs.code_from(source, hx, hz)
     if fixed:
         check_is_for("extractor", fixed.code, code)
     if out is not None:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
+from qmitten.cli import _inputs
 from qmitten.cli import _options as o
 from qmitten.cli._output import note, print_json, print_table, progress_bar
 
@@ -32,7 +33,7 @@ def magic(
     """
     from qmitten.surgery import MagicInjection, save_injection
 
-    code = o.code_from(source, hx, hz)
+    code = _inputs.code_from(source, hx, hz)
     with progress_bar("Building the injection") as update:
         injection = MagicInjection(code, distance=distance)
         if out is not None:

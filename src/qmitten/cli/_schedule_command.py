@@ -9,6 +9,7 @@ import typer
 from typer import Option
 
 from qmitten._base.errors import InputError
+from qmitten.cli import _inputs
 from qmitten.cli import _options as o
 from qmitten.cli._interrupts import INTERRUPTED
 from qmitten.cli._output import note, print_json, print_table, progress_bar
@@ -70,17 +71,17 @@ def schedule(
         )
     if given is None and not prove:
         raise InputError("--no-prove goes with --schedule.")
-    if out is not None and o.file_or_stream(out) is None:
+    if out is not None and _inputs.file_or_stream(out) is None:
         raise InputError("A schedule is written to a file. Name one, such as --out schedule.json.")
     if gadget is None and rounds is not None:
         raise InputError("--rounds goes with --gadget. A memory's brackets hold for any rounds.")
     if gadget is not None and (mix or (style and not style.lower().startswith("colo"))):
         raise InputError("A merged code has only edge colourings. Leave out --style and --mix.")
-    o.check_not_replaced([out], [source, hx, hz, *o.gadget_files(gadget)[:3]])
+    _inputs.check_not_replaced([out], [source, hx, hz, *_inputs.gadget_files(gadget)[:3]])
     if out is not None and make_folder(out.parent) and out.is_dir():
         raise InputError(f"{out} is a folder. Name a file, such as {out / 'schedule.json'}.")
-    loaded = None if gadget is None else o.gadget_from(gadget, source, hx, hz)
-    code, recorded = loaded.code if loaded else o.code_from(source, hx, hz), None
+    loaded = None if gadget is None else _inputs.gadget_from(gadget, source, hx, hz)
+    code, recorded = loaded.code if loaded else _inputs.code_from(source, hx, hz), None
     if given is None and not loaded and not (fresh or mix or style or effort is not None):
         recorded = circuits.catalog_schedule(code)
     seen, interrupted = [recorded] if recorded else [], False
@@ -110,7 +111,7 @@ def schedule(
             from qmitten.surgery._gadget_schedules import schedule_for
 
             limits: dict[str, Any] = shared() | {"time_limit": time_limit and time_limit / 2}
-            order = given and o.gadget_schedule_from(given, loaded, folder)
+            order = given and _inputs.gadget_schedule_from(given, loaded, folder)
             order = order or gadget_schedule(loaded, fresh=fresh, effort=effort, **limits)
             order = schedule_for(loaded, order, pipelined, threads, None)
             count = circuits.default_rounds(code, **shared()) if rounds is None else rounds
@@ -160,8 +161,8 @@ def _given(text: str, code: "CssCode", pipelined: bool) -> "tuple[FoundSchedule,
     from qmitten.circuits._found_schedule import NO_DISTANCE
     from qmitten.circuits._schedule_files import load_with_witnesses
 
-    order, known = o.schedule_from(text, code, pipelined), []
-    if text.lower() not in o.SCHEDULE_NAMES:
+    order, known = _inputs.schedule_from(text, code, pipelined), []
+    if text.lower() not in _inputs.SCHEDULE_NAMES:
         known = load_with_witnesses(text)[1]
     elif recorded := catalog_schedule(code):
         known = _witnesses(recorded)

@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from qmitten._base.errors import InputError
 from qmitten._base.files import write_json
+from qmitten.cli import _inputs
 from qmitten.cli import _options as o
 from qmitten.cli._interrupts import INTERRUPTED
 from qmitten.cli._output import note, print_json, print_table, printable, progress_bar
@@ -88,7 +89,7 @@ def search(
     given = {name: value for name, value in flags.items() if value is not None}
     if file is None and min_distance is None:
         raise InputError("Give a distance, such as --min-distance 10, or a file of targets.")
-    o.check_not_replaced([out / "search.json"], [file])
+    _inputs.check_not_replaced([out / "search.json"], [file])
     targets = SearchTargets(**given) if file is None else load_search_targets(file, **given)
     same: dict[str, Any] = {"out": out, "count": count, "seed": seed}
     interrupted = False

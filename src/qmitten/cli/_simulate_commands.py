@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from qmitten._base.errors import InputError, check_real
+from qmitten.cli import _inputs
 from qmitten.cli import _options as o
 from qmitten.cli._output import print_json
 from qmitten.cli._results_output import print_notes, print_results
@@ -61,18 +62,20 @@ def simulate(
     if gadget is not None:
         if len(inputs) > 1:
             raise InputError("A gadget belongs to one code. Simulate each code by itself.")
-        if o.holds_injection(gadget):
-            inputs = [o.injection_from(gadget, sources[0] if sources else None, hx, hz)]
-            order = o.schedule_from(schedule, inputs[0].code)
+        if _inputs.holds_injection(gadget):
+            inputs = [_inputs.injection_from(gadget, sources[0] if sources else None, hx, hz)]
+            order = _inputs.schedule_from(schedule, inputs[0].code)
         else:
-            inputs = [o.gadget_from(gadget, sources[0] if sources else None, hx, hz)]
-            order = o.gadget_schedule_from(schedule, inputs[0], gadget)
+            inputs = [_inputs.gadget_from(gadget, sources[0] if sources else None, hx, hz)]
+            order = _inputs.gadget_schedule_from(schedule, inputs[0], gadget)
     elif hx or hz:
-        inputs.append(o.code_from(None, hx, hz))
+        inputs.append(_inputs.code_from(None, hx, hz))
     if schedule is not None and gadget is None:
         if len(inputs) != 1:
             raise InputError("A schedule belongs to one code. Simulate each code by itself.")
-        order = o.schedule_from(schedule, o.code_from(sources[0] if sources else None, hx, hz))
+        order = _inputs.schedule_from(
+            schedule, _inputs.code_from(sources[0] if sources else None, hx, hz)
+        )
     if cycle_ms is not None:
         check_real("--cycle-ms", cycle_ms, 1e-6, 1e6)
     with watching(shots, max_errors, saved=out is not None, json=json) as watch:
@@ -86,7 +89,7 @@ def simulate(
             schedule=order,
             pipelined=pipelined,
             noise=Noise(idle=idle_noise, measurement=measurement_noise),
-            stages=o.stages_from(stages),
+            stages=_inputs.stages_from(stages),
             cycle_ms=cycle_ms,
             out=out,
             seed=seed,
@@ -125,7 +128,7 @@ def plot(
     from qmitten.pipeline import read_stats
     from qmitten.report import plot_error_rates
 
-    o.check_not_replaced([out], files)
+    _inputs.check_not_replaced([out], files)
     stats = read_stats(*files)
     plot_error_rates(stats, out, x=x, per_shot=per_shot, by_basis=by_basis, title=title)
     if json:

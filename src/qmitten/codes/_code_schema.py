@@ -1,13 +1,12 @@
 """The fields of a code file, which are the same in TOML and in JSON."""
 
 import re
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, field_validator
 
-from qmitten._base.documents import lower_keys
+from qmitten._base.documents import Fields, Index
 
-Index: TypeAlias = Annotated[int, Field(ge=0, lt=2**31)]
 Entry: TypeAlias = str | list[Index]
 BaseMatrix: TypeAlias = str | list[list[Index]] | list[Entry] | list[list[Entry]]
 BinaryMatrix: TypeAlias = str | list[str] | list[list[float]]
@@ -16,20 +15,15 @@ Construction: TypeAlias = Literal[
 ]
 
 
-class _Fields(BaseModel):
+class _Fields(Fields):
     model_config = ConfigDict(extra="forbid", frozen=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _any_case(cls, document: Any) -> Any:
-        return lower_keys(document)
 
 
 class Supports(_Fields):
     """The qubits of each X operator and of each Z operator."""
 
-    x: list[list[Index]] = []
-    z: list[list[Index]] = []
+    x: list[list[Index]] = Field(default_factory=list)
+    z: list[list[Index]] = Field(default_factory=list)
 
 
 class GroupFields(_Fields):
