@@ -12,7 +12,7 @@ demo: .venv/built
 	.venv/bin/qmitten design --min-distance 8 --min-k 24 --max-qubits 140
 
 test: .venv/test
-	.venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	.venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 # The instrumented copy has an environment of its own, which borrows the packages of .venv.
 SITE = -c 'import sysconfig; print(sysconfig.get_path("platlib"))'

@@ -19,7 +19,7 @@ PAGES = {
 CUT_SHORT = """qmitten() {
     case $1 in
         search|decode|gadget|extractor) command qmitten "$@" ;;
-        *) command qmitten "$@" --time-limit 1 2>err || { [ $? = 1 ] && ! grep Traceback err; } ;;
+        *) command qmitten "$@" --time-limit 0.2 2>err || { [ $? = 1 ] && ! grep Traceback err; } ;;
     esac || { cat err >&2; return 1; }
 }
 """
