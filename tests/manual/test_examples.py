@@ -17,9 +17,10 @@ PAGES = {
 }
 # The tutorial runs as it stands. Elsewhere a long command is cut short, and may then end with 1.
 CUT_SHORT = """qmitten() {
-    case $1 in
-        search|decode|gadget|extractor) command qmitten "$@" ;;
-        *) command qmitten "$@" --time-limit 0.2 2>err || { [ $? = 1 ] && ! grep Traceback err; } ;;
+    case "$1 $2" in
+        search*|decode*|gadget*|extractor*) command qmitten "$@" ;;
+        "simulate "[!-]*) command qmitten "$@" --shots 20 ;;
+        *) command qmitten "$@" --time-limit 0 2>err || { [ $? = 1 ] && ! grep Traceback err; } ;;
     esac || { cat err >&2; return 1; }
 }
 """
