@@ -82,11 +82,11 @@ def atoms(
     if json:
         print_json(plan.to_dict())
     else:
-        rows = [("code", f"{code.name} [[{code.n},{code.k}]]"), *atom_rows(plan)]
+        rows = [("code", f"{code.name} [[{code.n},{code.k}]]"), *_rows(plan)]
         print_table(rows + ([("written to", out)] if out is not None else []))
 
 
-def atom_rows(plan: "AtomPlan") -> list[tuple[str, object]]:
+def _rows(plan: "AtomPlan") -> list[tuple[str, object]]:
     fields = plan.to_dict()
     return [
         (

@@ -64,11 +64,11 @@ def chip(
     if json:
         print_json(layout.to_dict())
     else:
-        rows = [("code", f"{code.name} [[{code.n},{code.k}]]"), *chip_rows(layout)]
+        rows = [("code", f"{code.name} [[{code.n},{code.k}]]"), *_rows(layout)]
         print_table(rows + ([("written to", out)] if out is not None else []))
 
 
-def chip_rows(layout: "ChipLayout") -> list[tuple[str, object]]:
+def _rows(layout: "ChipLayout") -> list[tuple[str, object]]:
     fields = layout.to_dict()
     rows: list[tuple[str, object]] = [
         ("complexity", "{complexity:.2f}, with grid {grid} and margin {margin}".format(**fields)),

@@ -161,6 +161,13 @@ def test_a_missed_capacity_goes_back_for_a_greater_distance(tmp_path):
     assert (saved(tmp_path), (tmp_path / "surgery.csv").read_text()) == before
 
 
+def test_an_attempt_that_is_dropped_for_its_errors_is_not_laid_out(tmp_path):
+    targets = DesignTargets(min_distance=2, max_qubits=70, min_capacity=1e9)
+    done = run(targets, out=tmp_path, p=0.003, shots=600, max_errors=2, attempts=2)
+    assert done.atoms and len(done.attempts) == 2
+    assert not [*tmp_path.glob("attempts/*/atoms"), *tmp_path.glob("attempts/*/chip")]
+
+
 def test_a_catalog_code_that_takes_too_many_qubits_gives_way_to_a_search(tmp_path):
     targets = DesignTargets(min_distance=4, max_total_qubits=280, hardware="none")
     done = run(targets, out=tmp_path, shots=0)

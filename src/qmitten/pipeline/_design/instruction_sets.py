@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qmitten.codes import CssCode
+from qmitten.hardware._chip.tanner import node_count
 from qmitten.surgery import (
     Extractor,
     Gadget,
@@ -65,6 +66,15 @@ class Logic:
     sets: dict[str, InstructionSet] = field(default_factory=dict)
     gadgets: dict[str, Gadget] = field(default_factory=dict)
     extractor: Extractor | None = None
+
+
+def most_qubits(code: CssCode, sets: dict[str, InstructionSet]) -> int:
+    """With no instruction set, those of the memory."""
+    return max((one.qubits for one in sets.values()), default=node_count(code))
+
+
+def most_throughput(sets: dict[str, InstructionSet]) -> int | None:
+    return max((one.throughput for one in sets.values()), default=None)
 
 
 def injection_for(code: CssCode, names: list[str], distance: int | None) -> MagicInjection | None:

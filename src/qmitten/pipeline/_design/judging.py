@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from qmitten.distance._bracket import lesser
-from qmitten.hardware._chip.tanner import node_count
 from qmitten.pipeline._design.attempt import Attempt
+from qmitten.pipeline._design.instruction_sets import most_qubits, most_throughput
 from qmitten.pipeline._design.measurements import Measurements
 from qmitten.pipeline._design.verdicts import (
     Verdict,
@@ -54,10 +54,9 @@ class Trial:
             case "min_k" | "max_qubits" | "max_check_weight":
                 figure = {"min_k": code.k, "max_qubits": code.n}.get(name, code.check_weight)
             case "max_total_qubits":
-                memory = node_count(code)
-                figure = max((one.qubits for one in attempt.logic.sets.values()), default=memory)
+                figure = most_qubits(code, attempt.logic.sets)
             case "min_throughput":
-                figure = max((one.throughput for one in attempt.logic.sets.values()), default=None)
+                figure = most_throughput(attempt.logic.sets)
             case "max_cycle_ms":
                 figure = attempt.atoms.cycle_ms if attempt.atoms else None
             case _:

@@ -59,7 +59,8 @@ class Measurements:
                     code, basis=basis, rounds=attempt.rounds, p=p, schedule=schedule, noise=noise
                 )
                 write_text(folder / f"memory-{basis.lower()}-p{p}.stim", f"{circuit}\n")
-        return self._curve(code, code.n, schedule, "stats.csv", 0.8)
+        cycle_ms = attempt.atoms.cycle_ms if attempt.atoms else _ASSUMED_CYCLE_MS
+        return self._curve(code, code.n, schedule, "stats.csv", 0.8, cycle_ms=cycle_ms)
 
     @cached_property
     def surface_code(self) -> Curve:
@@ -90,9 +91,9 @@ class Measurements:
         file: str,
         share: float,
         capacity: float = 0,
+        cycle_ms: float | None = None,
     ) -> Curve:
         job, settings, rounds = self._job, self._settings, self._attempt.rounds
-        atoms = self._attempt.atoms
 
         def at(p: float, seconds: float) -> SimulationResult:
             is_lowest = p == settings.p[0]
@@ -105,7 +106,7 @@ class Measurements:
                 schedule=schedule,
                 noise=settings.noise,
                 stages=settings.stages,
-                cycle_ms=atoms.cycle_ms if atoms else _ASSUMED_CYCLE_MS,
+                cycle_ms=cycle_ms,
                 out=job.folder.path / file,
                 scheduler=job.scheduler,
                 progress=job.report,

@@ -12,9 +12,8 @@ from qmitten.codes import CssCode
 from qmitten.codes._css_code import describe_code, fingerprint
 from qmitten.distance import CodeDistance
 from qmitten.hardware import AtomPlan, ChipLayout
-from qmitten.hardware._chip.tanner import node_count
 from qmitten.pipeline._design.files import FORMAT_VERSION
-from qmitten.pipeline._design.instruction_sets import InstructionSet
+from qmitten.pipeline._design.instruction_sets import InstructionSet, most_qubits, most_throughput
 from qmitten.pipeline._design.targets import DesignTargets
 from qmitten.pipeline._design.verdicts import Extrapolation, Verdict, extrapolate
 from qmitten.pipeline._rates import Capacity
@@ -76,14 +75,12 @@ class Design:
 
     @property
     def throughput(self) -> int | None:
-        return max((one.throughput for one in self.instruction_sets.values()), default=None)
+        return most_throughput(self.instruction_sets)
 
     @property
     def total_qubits(self) -> int | None:
         """The most in use at once, with one for each check."""
-        code = self.code
-        memory = node_count(code) if code else None
-        return max((one.qubits for one in self.instruction_sets.values()), default=memory)
+        return most_qubits(self.code, self.instruction_sets) if self.code else None
 
     def to_dict(self) -> dict[str, Any]:
         """What `design.json` holds."""

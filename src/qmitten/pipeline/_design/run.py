@@ -61,8 +61,9 @@ def design(
     it goes on from the work that is there. The arguments not listed are as for `simulate`.
 
     Args:
-        source: Targets, a code, or a file of either. A file of targets may hold any of the
-            arguments too, which those given here replace. An earlier `design.json` is such a file.
+        source: Targets, a code, or a file of either. A file of targets may also hold the
+            arguments from `p` to `seed`, which those given here replace. An earlier `design.json`
+            is such a file.
         targets: For a `source` that is a code.
         p: The targets are judged at the lowest. By default they are 0.001 to 0.005, and without
             `shots`, those of them above a single p are added.
@@ -190,7 +191,7 @@ def _without_code(begun: Design, job: Job, search: SearchResult | None) -> Desig
     verdicts = []
     for name, wanted in job.targets._wanted.items():
         is_missed = is_final and name not in _OF_LATER_STEPS
-        found = "no code meets these together" if is_missed else "no code was found"
+        found = "no code of the shape searched meets them all" if is_missed else "no code was found"
         status: Status = "missed" if is_missed else "not_established"
         verdicts.append(Verdict(name, wanted, status, None, None, found))
     message = search.message.replace("Another --shape", "In qmitten search, another --shape")
